@@ -9,9 +9,10 @@ NumPy and Numba, so it can be copied and used alone::
     run = ck.simulate(ck.Model(q=5, z=2.168, L=64), sweeps=2500, burn_in=250, seed=1)
     print(run.rho.mean())
 
-It reads from the bottom of the machine upwards: vector instructions, the
-random stream, the cell grid, thinning, union-find, clusters, the samplers, and
-then the Python interface that checks arguments and owns all memory.
+The sections build on each other: vector instructions, the random stream, the
+cell grid, thinning, union-find, clusters, the samplers, graphs and dissociation,
+and then the Python interface that checks arguments and owns all memory. To see
+the algorithm first, start at ``_sweep``.
 
 One rule shapes the code: *no shortcut may change a bit of the output*. Each
 candidate point is a function of one random word, and an edge's coin and a
@@ -22,6 +23,7 @@ which order pairs are visited or which tests are skipped, and
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 import itertools
@@ -31,18 +33,19 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
-from numpy import float32, int64, uint64
+from numba import extending, njit, types
+from numba.core.cgutils import get_or_insert_function, unpack_tuple
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
     "HISTOGRAM_UNIT",
+    "MAX_BIRTH_DEATH",
     "MAX_CANDIDATES",
     "MAX_PARTICLES",
     "MAX_SWEEPS",
@@ -51,6 +54,8 @@ __all__ = [
     "STARTS",
     "STREAM_VERSION",
     "Configuration",
+    "Dissociation",
+    "FreeSpace",
     "Graph",
     "Invasion",
     "Model",
@@ -58,8 +63,11 @@ __all__ = [
     "State",
     "Trace",
     "check",
+    "dissociation_probabilities",
+    "dissociation_probability",
     "draw_graph",
     "find_clusters",
+    "free_space",
     "initial_configuration",
     "invade",
     "simulate",
@@ -67,10 +75,12 @@ __all__ = [
 
 #: Raised by any change that alters seeded output.
 STREAM_VERSION = 1
-SAMPLERS = ("systematic", "random-scan")
+SAMPLERS = ("systematic", "random-scan", "birth-death")
 STARTS = ("ordered", "disordered", "crystal")
 #: Most particles a box may be expected to hold: L = 4096 at density 5.9.
 MAX_PARTICLES = 10**8
+#: The same for the birth-death sampler, whose sweep costs up to N^3.
+MAX_BIRTH_DEATH = 500
 #: Most candidate points, q z V, in one sweep.
 MAX_CANDIDATES = 10**11
 #: Largest q for the two scans, which make q passes in a sweep.
@@ -83,9 +93,15 @@ HISTOGRAM_UNIT = 2**32
 _RANGE = 1.0  # of the interaction
 _BINS = 100  # in each cluster-size histogram
 
+# Typed as Any: in jitted code these follow Numba's rules, which mypy does not know.
+int64: Any = np.int64
+uint64: Any = np.uint64
+float32: Any = np.float32
+intrinsic: Any = extending.intrinsic
+
 Array = NDArray[Any]
 Progress = Callable[[int, int], object] | bool | None
-_Word = Any  # a machine integer in jitted code, where mypy cannot follow Numba's promotions
+_Word = Any  # a machine number in jitted code
 _Point = tuple[Any, Any, Any]  # float32 coordinates within a cell; unused axes are 0
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -112,10 +128,11 @@ def _entry(function: _Function) -> _Function:
 
 
 # --------------------------------------------------------------------------------------
-# Machine instructions, in portable LLVM IR. Without fast-math they round alike everywhere.
+# Machine instructions, in portable LLVM IR. IEEE rules make them round alike everywhere.
 # --------------------------------------------------------------------------------------
 
 _LANES = 8
+_RANGE_SQUARED = float32(_RANGE**2)
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
@@ -125,44 +142,129 @@ def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, la
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
-def _splat(builder: Any, value: Any) -> Any:
+def _splat(builder: Any, value: Any, lanes: int = _LANES) -> Any:
     """Emit ``value`` in every lane."""
-    blank = ir.Constant(ir.VectorType(value.type, _LANES), None)
+    blank = ir.Constant(ir.VectorType(value.type, lanes), None)
     first = builder.insert_element(blank, value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), _LANES)(None))
+    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), lanes)(None))
+
+
+def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(returns, [arg.type for arg in args])
+    return builder.call(get_or_insert_function(builder.module, kind, name), args)
 
 
 def _lane_mask(builder: Any, truths: Any) -> Any:
-    return builder.zext(builder.bitcast(truths, ir.IntType(_LANES)), ir.IntType(64))
+    return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), ir.IntType(64))
+
+
+def _squares(context: Any, builder: Any, kind: Any, array: Any, index: Any, centre: Any) -> Any:
+    """Emit the squared distances from a centre to eight points, stored axis after axis."""
+    total = None
+    for axis, coordinate in enumerate(centre):
+        start = builder.add(index, index.type(axis * _LANES))
+        others = builder.load(_vector_at(context, builder, kind, array, start, _LANES), align=4)
+        gap = builder.fsub(coordinate, others)
+        if total is None:
+            total = builder.fmul(gap, gap)
+        else:
+            total = _call(builder, "llvm.fma.v8f32", gap.type, gap, gap, total)
+    return total
+
+
+def _squares_around(context: Any, builder: Any, kind: Any, args: Any) -> list[Any]:
+    """Emit ``_squares`` for a point of the plane and each bucket of the 3 x 3 cells round it."""
+    xyz, indices, point, width = args
+    seen = []  # each coordinate, measured from the cell before, its own, and the one after
+    for own, step in zip(unpack_tuple(builder, point), unpack_tuple(builder, width), strict=True):
+        own, step = _splat(builder, own), _splat(builder, step)
+        seen.append([builder.fadd(own, step), own, builder.fsub(own, step)])
+    return [
+        _squares(context, builder, kind, xyz, index, (seen[0][i % 3], seen[1][i // 3]))
+        for i, index in enumerate(unpack_tuple(builder, indices))
+    ]
+
+
+def _in_range(builder: Any, squares: Any) -> Any:
+    return builder.fcmp_ordered("<=", squares, squares.type([float(_RANGE_SQUARED)] * _LANES))
 
 
 @intrinsic
-def _within(_: Any, coordinates: Any, index: Any, point: Any, limit: Any) -> Any:
-    """Return the mask of the eight points whose squared distance to ``point`` is <= limit.
-
-    From ``index`` on, ``coordinates`` holds eight values for each axis of ``point``.
-    """
+def _within(_: Any, xyz: Any, index: Any, point: Any, limit: Any) -> Any:
+    """Return the mask of the eight points at ``index`` whose squared distance is <= limit."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        total = None
-        for axis, centre in enumerate(builder.extract_value(args[2], i) for i in range(len(point))):
-            start = builder.add(args[1], args[1].type(axis * _LANES))
-            address = _vector_at(context, builder, coordinates, args[0], start, _LANES)
-            gap = builder.fsub(_splat(builder, centre), builder.load(address, align=4))
-            square = builder.fmul(gap, gap)
-            total = square if total is None else builder.fadd(total, square)
-        return _lane_mask(builder, builder.fcmp_ordered("<=", total, _splat(builder, args[3])))
+        centre = [_splat(builder, value) for value in unpack_tuple(builder, args[2])]
+        squares = _squares(context, builder, xyz, args[0], args[1], centre)
+        return _lane_mask(builder, builder.fcmp_ordered("<=", squares, _splat(builder, args[3])))
 
-    return types.int64(coordinates, types.int64, point, types.float32), emit
+    return types.int64(xyz, types.int64, point, types.float32), emit
+
+
+@intrinsic
+def _any_around(_: Any, xyz: Any, indices: Any, point: Any, width: Any) -> Any:
+    """Return 0 unless one of the ``_squares_around`` is in range."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        squares = _squares_around(context, builder, xyz, args)
+        while len(squares) > 1:
+            a, b, *squares = squares
+            squares.append(builder.select(builder.fcmp_ordered("<", a, b), a, b))
+        return _lane_mask(builder, _in_range(builder, squares[0]))
+
+    return types.int64(xyz, indices, point, width), emit
+
+
+@intrinsic
+def _count_around(_: Any, xyz: Any, indices: Any, point: Any, width: Any) -> Any:
+    """Count the ``_squares_around`` that are in range."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        counts = ir.VectorType(ir.IntType(32), _LANES)
+        squares = _squares_around(context, builder, xyz, args)
+        ones = [builder.zext(_in_range(builder, square), counts) for square in squares]
+        total = functools.reduce(builder.add, ones)
+        return _call(builder, "llvm.vector.reduce.add.v8i32", counts.element, total)
+
+    return types.uint32(xyz, indices, point, width), emit
+
+
+@intrinsic
+def _mask_around(_: Any, xyz: Any, indices: Any, point: Any, width: Any) -> Any:
+    """Return the mask of the ``_squares_around`` that are in range, a byte for each bucket."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        mask = ir.IntType(64)(0)
+        for i, squares in enumerate(_squares_around(context, builder, xyz, args)):
+            byte = _lane_mask(builder, _in_range(builder, squares))
+            mask = builder.or_(mask, builder.shl(byte, mask.type(8 * i)))
+        return mask
+
+    return types.int64(xyz, indices, point, width), emit
+
+
+@intrinsic
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to fetch ``array[index]`` into the cache. Any index is safe."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        word, address = ir.IntType(32), _vector_at(context, builder, array, args[0], args[1], 1)
+        address = builder.bitcast(address, ir.IntType(8).as_pointer())
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, word(0), word(3), word(1))
+
+    return types.void(array, types.int64), emit
 
 
 @intrinsic
 def _equal(_: Any, values: Any, index: Any, value: Any) -> Any:
-    """Return the mask of ``values[index : index + 8] == value``."""
+    """Return the mask of ``values[index:] == value``, for 8 words or 64 bytes."""
+    lanes = 64 if values.dtype.bitwidth == 8 else _LANES
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        row = builder.load(_vector_at(context, builder, values, args[0], args[1], _LANES), align=4)
-        return _lane_mask(builder, builder.icmp_unsigned("==", row, _splat(builder, args[2])))
+        row = builder.load(_vector_at(context, builder, values, args[0], args[1], lanes), align=1)
+        return _lane_mask(
+            builder, builder.icmp_unsigned("==", row, _splat(builder, args[2], lanes))
+        )
 
     return types.int64(values, types.int64, values.dtype), emit
 
@@ -188,6 +290,9 @@ def _wide_product(_: Any, left: Any, right: Any) -> Any:
         wide = ir.IntType(128)
         product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
         words = [builder.trunc(w, args[0].type) for w in (builder.lshr(product, wide(64)), product)]
+        # An empty asm stops LLVM from vectorising loops round this, which makes them slower.
+        keep = ir.FunctionType(words[0].type, [words[0].type])
+        words[0] = builder.asm(keep, "", "=r,0", [words[0]], side_effect=False)
         return context.make_tuple(builder, signature.return_type, words)
 
     return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), emit
@@ -205,6 +310,31 @@ def _lowest_bit(_: Any, mask: Any) -> Any:
     return types.int64(types.int64), lambda _, b, __, args: b.cttz(args[0], defined_at_zero)
 
 
+@_inline
+def _without_lowest_bit(mask: _Word) -> _Word:
+    return int64(uint64(mask) & (uint64(mask) - uint64(1)))
+
+
+@_inline
+def _select(flags: Array, count: int, chosen: Array) -> int:
+    """List where the first ``count`` flags are 1, and return the length of the list.
+
+    Hot loops write a flag for every item and then work through this list. A branch for each
+    item would often be mispredicted, and a store whose address hangs on a long computation
+    can hold up every later load.
+    """
+    found = uint64(0)
+    for start in range(0, count, 64):
+        mask = _equal(flags, start, 1)
+        if count - start < 64:
+            mask &= ~(-1 << count - start)
+        while mask:
+            chosen[found] = start + _lowest_bit(mask)
+            mask = _without_lowest_bit(mask)
+            found += uint64(1)
+    return int64(found)
+
+
 # --------------------------------------------------------------------------------------
 # The random stream: Wang Yi's wyrand, whose state is one counter
 # --------------------------------------------------------------------------------------
@@ -216,8 +346,8 @@ _CERTAIN = 2**53  # probabilities are compared as integers on this scale
 
 
 def _stream(seed: int) -> Array:
-    """Return a generator's state. Hashing the seed keeps neighbouring seeds far apart."""
-    return np.random.SeedSequence(seed).generate_state(1, uint64)
+    """Return a counter and a salt. Hashing the seed keeps neighbouring seeds far apart."""
+    return np.random.SeedSequence(seed).generate_state(2, uint64)
 
 
 @_inline
@@ -271,7 +401,9 @@ def _poisson(rng: Array, mean: float) -> int:
         if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
             return count
         height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b)
-        if count >= 0 and math.log(height) <= count * math.log(mean) - mean - math.lgamma(count + 1):
+        if count >= 0 and math.log(height) <= count * math.log(mean) - mean - math.lgamma(
+            count + 1
+        ):
             return count
 
 
@@ -299,6 +431,7 @@ class _Grid(NamedTuple):
     directions: int
     narrow: bool  # some side is so short that two images of a particle can be in range
     planar: bool  # take the shortcuts for d = 2
+    large: bool  # the grid outgrows the cache, so prefetching pays
     covered: bool  # keep the cover up to date
     tagged: bool  # keep tags; at T = 0 neighbours are of one type anyway
 
@@ -309,17 +442,19 @@ class _Grid(NamedTuple):
     owner: Array  # per spare bucket: its cell
     border: Array  # per cell: two bits an axis for "first" and "last", then _CROWDED
     step: Array  # [border, direction]: what to add to a cell's number
+    plane_step: Array  # the same for d = 2, flat: [border, stride / 8, direction 1, 3, 5 or 7]
     crossing: Array  # [border, direction]: packed winding of that step round the torus
+    inside: Array  # [border]: a byte of ones for each backward direction that crosses no side
     shift: Array  # [direction, axis]: the neighbour's corner, seen from the cell's
     cover: Array  # per patch, 4 x 4 to a cell: particles sure to reach all of it, mod 256
-    stamps: Array  # [add or remove, 16 x 16 places in a cell, direction, patch], flat
+    stamps: Array  # [add or remove, 16 x 16 places in a cell, 4 nearest cells, patch], flat
     counters: Array  # indexed by the names below
 
 
 _SPARES, _HALT = range(2)
 _OUT_OF_ROOM, _INTERRUPTED = 1, 2  # reasons to halt
+_LAST_ROW = 8  # a border bit
 _CROWDED = 64  # a border bit: a neighbouring cell has spare buckets
-_RANGE_SQUARED = float32(_RANGE**2)
 
 
 @_inline
@@ -331,6 +466,12 @@ def _cell_of(g: _Grid, slot: _Word) -> _Word:
 @_inline
 def _x_index(g: _Grid, slot: _Word) -> _Word:
     return uint64((slot >> 3) * g.planes * _LANES + (slot & 7))
+
+
+@_inline
+def _plane_index(slot: _Word) -> _Word:
+    """Return ``_x_index`` for d = 2, without a multiplication."""
+    return uint64(slot + (slot & ~7))
 
 
 @_inline
@@ -367,24 +508,37 @@ def _reached(g: _Grid, bucket: _Word, direction: _Word, point: _Point) -> _Word:
 
 
 @_inline
-def _reached_in_plane(g: _Grid, cell: _Word, direction: int, point: _Point) -> _Word:
-    """Do ``_reached`` for d = 2 and a cell's own bucket, with nothing left to look up."""
-    x = point[0] - float32(direction % 3 - 1) * float32(g.width[0])
-    y = point[1] - float32(direction // 3 - 1) * float32(g.width[1])
-    bucket = cell + g.step[_sides_of(g, cell), direction]
-    return _within(g.xyz, bucket * 2 * _LANES, (x, y), _RANGE_SQUARED)
+def _around(g: _Grid, cell: _Word, stride: int) -> tuple[_Word, ...]:
+    """Return the nine cells round a cell of the plane, by direction, times a stride."""
+    at, middle = uint64(16 * g.border[uint64(cell)] + 4 * (stride // _LANES)), cell * stride
+    low, high = middle + g.plane_step[at], middle + g.plane_step[at + uint64(3)]
+    left, right = g.plane_step[at + uint64(1)], g.plane_step[at + uint64(2)]
+    return (
+        low + left, low, low + right,
+        middle + left, middle, middle + right,
+        high + left, high, high + right,
+    )  # fmt: skip
 
 
 @_inline
-def _stamp(g: _Grid, cell: _Word, point: _Point, removing: int) -> None:
-    """Add a particle to the cover of the patches that lie wholly in its range, or remove it."""
-    column = min(int64(point[0] * float32(16 / g.width[0])), 15)
-    row = min(int64(point[1] * float32(16 / g.width[1])), 15)
-    stamp = (removing * 16 + row) * 16 + column
-    sides = _sides_of(g, cell)
-    for direction in range(9):
-        neighbour = cell + g.step[sides, direction]
-        _add_16_bytes(g.cover, neighbour * 16, g.stamps, (stamp * 9 + direction) * 16)
+def _plane_width(g: _Grid) -> tuple[Any, Any]:
+    return float32(g.width[0]), float32(g.width[1])
+
+
+@_inline
+def _stamp(g: _Grid, cell: _Word, x: _Word, y: _Word, removing: int) -> None:
+    """Add a particle to the cover of patches that lie wholly in its range, or remove it.
+
+    Only the four nearest cells are stamped: they hold most such patches.
+    """
+    column = int64(x * float32(15.9999 / g.width[0])) & 15
+    row = int64(y * float32(15.9999 / g.width[1])) & 15
+    stamp, step = ((removing * 16 + row) * 16 + column) * 64, g.step[_sides_of(g, cell)]
+    beside, across = step[3 + 2 * (column >> 3)], step[1 + 6 * (row >> 3)]
+    _add_16_bytes(g.cover, 16 * cell, g.stamps, stamp)
+    _add_16_bytes(g.cover, 16 * (cell + beside), g.stamps, stamp + 16)
+    _add_16_bytes(g.cover, 16 * (cell + across), g.stamps, stamp + 32)
+    _add_16_bytes(g.cover, 16 * (cell + beside + across), g.stamps, stamp + 48)
 
 
 @_inline
@@ -395,8 +549,8 @@ def _mark_crowded(g: _Grid, cell: _Word, flag: int) -> None:
 
 
 @_inline
-def _place(g: _Grid, cell: _Word, point: _Point, tag: _Word) -> _Word:
-    """Put a particle in its cell's first vacant slot, and return that."""
+def _claim(g: _Grid, cell: _Word) -> _Word:
+    """Mark a cell's first vacant slot as used, and return it."""
     bucket = uint64(cell)
     while g.used[bucket] == 255:
         if g.chain[bucket] == 0:
@@ -410,45 +564,108 @@ def _place(g: _Grid, cell: _Word, point: _Point, tag: _Word) -> _Word:
                 g.xyz[_x_index(g, (g.cells + spare) * _LANES + lane)] = np.inf
             _mark_crowded(g, cell, _CROWDED)
         bucket = uint64(g.chain[bucket])
-    lane = _lowest_bit(~int64(g.used[bucket]))
-    g.used[bucket] |= 1 << lane
-    slot = int64(bucket) * _LANES + lane
+    used = int64(g.used[bucket])
+    g.used[bucket] = used | used + 1
+    return int64(bucket) * _LANES + _lowest_bit(~used)
+
+
+@_inline
+def _fill(g: _Grid, slot: _Word, point: _Point, tag: _Word) -> None:
     at = _x_index(g, slot)
     g.xyz[at], g.xyz[at + uint64(8)] = point[0], point[1]
     if g.planes == 3:
         g.xyz[at + uint64(16)] = point[2]
     if g.tagged:
         g.tag[uint64(slot)] = tag
-    return slot
 
 
 @_inline
-def _vacate(g: _Grid, slot: _Word) -> None:
-    g.xyz[_x_index(g, slot)] = np.inf
-    g.used[uint64(slot >> 3)] &= ~(1 << (slot & 7))
+def _row(points: Array, i: _Word) -> _Point:
+    return points[i, 0], points[i, 1], points[i, 2]
+
+
+@_inline
+def _prefetch_cell(g: _Grid, cell: _Word) -> None:
+    _prefetch(g.xyz, cell * g.planes * _LANES)
+    _prefetch(g.cover, 16 * (cell + g.shape[0]) * g.covered)
+    _prefetch(g.cover, 16 * (cell - g.shape[0]) * g.covered)
+    _prefetch(g.tag, cell * _LANES * g.tagged)
 
 
 @_part
 def _insert(g: _Grid, cells: Array, points: Array, tags: Array, slots: Array) -> None:
     """Add particles to the grid and write down their slots; one tag may serve for all."""
-    for i in range(len(cells)):
-        point = points[i, 0], points[i, 1], points[i, 2]
-        slots[i] = _place(g, cells[i], point, tags[min(i, len(tags) - 1)])
+    for start in range(0, len(cells), 256):
+        batch = range(uint64(start), uint64(min(start + 256, len(cells))))
+        if g.large and len(cells) < g.cells // 2:
+            for i in batch:
+                _prefetch_cell(g, cells[i])
+        elif g.large:  # densely and roughly in order, so fetch the cells that come next
+            ahead = cells[start] + g.shape[0] // 2
+            for cell in range(ahead + 256, ahead + 256 + 384 * g.cells // len(cells)):
+                _prefetch(g.xyz, cell * g.planes * _LANES)
+        following = cells[start]  # read ahead of the stores, so as not to wait for them
+        for i in batch:
+            cell, following = following, cells[min(i + uint64(1), uint64(len(cells) - 1))]
+            slots[i] = _claim(g, cell)
         if g.covered:
-            _stamp(g, cells[i], point, 0)
+            for i in batch:
+                _stamp(g, cells[i], points[i, 0], points[i, 1], 0)
+        if g.planes == 2 and not g.tagged:
+            for i in batch:
+                at = _plane_index(slots[i])
+                g.xyz[at], g.xyz[at + uint64(8)] = points[i, 0], points[i, 1]
+        else:
+            for i in batch:
+                _fill(g, slots[i], _row(points, i), tags[min(i, uint64(len(tags) - 1))])
 
 
 @_part
-def _remove(g: _Grid, slots: Array) -> None:
-    for i in range(len(slots)):
-        if g.covered:
-            _stamp(g, _cell_of(g, slots[i]), _point_of(g, slots[i]), 1)
-        _vacate(g, slots[i])
+def _remove(g: _Grid, slots: Array, most: bool | np.bool_) -> None:
+    """Take particles out. If they are ``most`` of all, the cover is redone from the rest."""
+    unstamp = g.covered and not most
+    for start in range(0, len(slots), 128):
+        batch = slots[start : start + 128]
+        for i in range(len(batch) * (g.large and not most)):
+            _prefetch_cell(g, batch[i] >> 3)
+        for i in range(len(batch) * unstamp):
+            at = _plane_index(batch[i])
+            _stamp(g, _cell_of(g, batch[i]), g.xyz[at], g.xyz[at + uint64(8)], 1)
+        for i in range(len(batch)):
+            slot = batch[i]
+            g.xyz[_x_index(g, slot)] = np.inf
+            g.used[slot >> 3] &= ~(1 << (slot & 7))
+    if g.covered and most:
+        for i in range(len(g.cover)):
+            g.cover[i] = 0
+        words = g.used.view(int64)
+        for word in range((g.cells + g.counters[_SPARES] + 7) // 8):
+            mask = words[word]
+            while mask:
+                slot = 64 * word + _lowest_bit(mask)
+                mask, at = _without_lowest_bit(mask), _plane_index(slot)
+                _stamp(g, _cell_of(g, slot), g.xyz[at], g.xyz[at + uint64(8)], 0)
 
 
 # --------------------------------------------------------------------------------------
 # Thinning (section 2.3)
 # --------------------------------------------------------------------------------------
+
+
+class _Batch(NamedTuple):
+    """Scratch for up to _BATCH items, which pass through one short loop after another."""
+
+    flags: Array
+    busy: Array
+    chosen: Array
+    found: Array
+    words: Array
+    spare_words: Array
+    prints: Array
+    patches: Array  # of candidates: 16 * cell + patch
+    x: Array
+    y: Array
+    z: Array
 
 
 class _Chain(NamedTuple):
@@ -463,26 +680,28 @@ class _Chain(NamedTuple):
     rng: Array
     salt: _Word  # of the edges' coins
 
-    words: Array  # a batch of candidates
+    batch: _Batch
     new_cells: Array  # the particles that a pass has accepted
     new_points: Array
     slots: Array  # every particle, cell by cell; within a sweep, those of the last pass
+    roots: Array  # of the particles in slots; shares its memory with new_cells
     queue: Array  # every particle, ordered by the pass that will delete it
     first: Array  # [pass]: where its particles begin in the queue
     recent: Array  # [pass]: head of the list of younger particles that it will delete
 
 
 _BATCH = 1024
+_SMALL_GRID = 4000  # cells that fit a second-level cache
 
 
 @_inline
 def _spot(g: _Grid, word: _Word, patch: _Word) -> _Point:
     """Return a candidate's place in its cell: the patch, refined by 21 bits an axis."""
-    bits, fine = int64(_hash(word)), 2**21 - 1
+    bits, fine = int64(word), 2**21 - 1
     return (
-        float32((patch & 3) << 21 | bits & fine) * float32(g.width[0] / 2**23),
-        float32((patch & 12) << 19 | bits >> 21 & fine) * float32(g.width[1] / 2**23),
-        float32(bits >> 42 & fine) * float32(g.width[2] / 2**21),
+        float32(np.int32((patch & 3) << 21 | bits & fine)) * float32(g.width[0] / 2**23),
+        float32(np.int32((patch & 12) << 19 | bits >> 21 & fine)) * float32(g.width[1] / 2**23),
+        float32(np.int32(bits >> 42 & fine)) * float32(g.width[2] / 2**21),
     )
 
 
@@ -496,10 +715,6 @@ def _survives(c: _Chain, luck: _Word, neighbours: _Word) -> bool:
 @_inline
 def _count_neighbours(g: _Grid, cell: _Word, point: _Point) -> int:
     count = 0
-    if g.planar and g.border[uint64(cell)] < _CROWDED:
-        for direction in range(9):
-            count += _count_bits(_reached_in_plane(g, cell, direction, point))
-        return count
     for direction in range(g.directions):
         bucket = cell + g.step[_sides_of(g, cell), direction]
         while True:
@@ -511,23 +726,102 @@ def _count_neighbours(g: _Grid, cell: _Word, point: _Point) -> int:
 
 
 @_part
-def _draw_candidates(g: _Grid, c: _Chain, count: int, start: int, patches: int) -> int:
-    """Fill ``words`` with candidates, less those that the cover already rules out.
+def _draw_candidates(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int) -> int:
+    """Draw candidates in a block of cells, less those that the cover already rules out.
 
-    A word times the number of patches gives the patch (high word) and the luck (low word).
-    Here and below a result is written first and kept by moving the cursor, since a branch
-    on it would be mispredicted half the time.
+    A random word times the number of patches gives the patch (high word) and the luck (low).
     """
-    counter, kept = c.rng[0], uint64(0)
-    cover = g.cover[start:]
-    for _ in range(count):
+    counter, cover = c.rng[0], g.cover[16 * start :]
+    c.rng[0] += uint64(count) * _STRIDE
+    for i in range(count):
         counter += _STRIDE
-        word = _word_at(counter)
-        patch, rest = _wide_product(word, patches)
-        c.words[kept] = word
-        kept += uint64(not g.covered or _luck(rest) < c.survival[cover[patch]])
-    c.rng[0] = counter
-    return int64(kept)
+        b.words[i] = _word_at(counter)
+    if g.covered:
+        for i in range(g.large * cells // 4):
+            _prefetch(cover, 16 * cells + 64 * i)
+        if c.survival[1] == 0:
+            for i in range(count):
+                b.flags[i] = cover[_wide_product(b.words[i], 16 * cells)[0]] == 0
+        else:
+            for i in range(count):
+                patch, rest = _wide_product(b.words[i], 16 * cells)
+                b.flags[i] = _luck(rest) < c.survival[cover[patch]]
+        count = _select(b.flags, count, b.chosen)
+        for i in range(count):
+            b.words[i] = b.words[b.chosen[i]]
+    for i in range(count):
+        patch, b.spare_words[i] = _wide_product(b.words[i], 16 * cells)
+        b.patches[i], b.words[i] = 16 * start + int64(patch), _word_at(b.words[i])
+    if 4 * count > cells > 0 and g.cells > _SMALL_GRID:
+        for cell in range(start + g.shape[0], start + g.shape[0] + cells):
+            _prefetch(g.xyz, 16 * cell)
+    else:
+        for i in range(count * g.large):
+            for row in range(-1, 2):
+                for column in range(-1, 2):
+                    _prefetch(g.xyz, 16 * ((b.patches[i] >> 4) + row * g.shape[0] + column))
+    for i in range(count):
+        b.x[i], b.y[i], b.z[i] = _spot(g, b.words[i], b.patches[i])
+    return count
+
+
+@_inline
+def _select_doubtful(g: _Grid, b: _Batch, count: int, start: int, cells: int) -> int:
+    """List the candidates that may have a neighbour: all, unless they outnumber the cells."""
+    row = g.shape[0]
+    if count < cells or start <= row or start + cells + row >= g.cells:
+        for i in range(count):
+            b.chosen[i] = i
+        return count
+    low, middle, high = g.used[start - row - 1 :], g.used[start - 1 :], g.used[start + row - 1 :]
+    border, busy = g.border[start:], b.busy
+    for i in range(cells):
+        busy[i] = (
+            low[i] | low[i + 1] | low[i + 2]
+            | middle[i] | middle[i + 1] | middle[i + 2]
+            | high[i] | high[i + 1] | high[i + 2]
+            | border[i]
+        ) != 0  # fmt: skip
+    for i in range(count):
+        b.flags[i] = busy[uint64((b.patches[i] >> 4) - start)]
+    return _select(b.flags, count, b.chosen)
+
+
+@_part
+def _thin(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, accepted: int) -> int:
+    """Keep each candidate with chance s^(neighbours), after those accepted so far."""
+    found, width = b.found, _plane_width(g)
+    for i in range(count):
+        found[i] = 0
+    doubtful = _select_doubtful(g, b, count, start, cells) if g.planar else 0
+    if c.survival[1] == 0:
+        for k in range(doubtful):
+            i = b.chosen[k]
+            buckets = _around(g, b.patches[i] >> 4, 2 * _LANES)
+            found[i] = _any_around(g.xyz, buckets, (b.x[i], b.y[i]), width)
+    else:
+        for k in range(doubtful):
+            i = b.chosen[k]
+            buckets = _around(g, b.patches[i] >> 4, 2 * _LANES)
+            found[i] = _count_around(g.xyz, buckets, (b.x[i], b.y[i]), width)
+    if c.survival[1] == 0:
+        for i in range(count):
+            b.flags[i] = found[i] == 0
+    else:
+        for i in range(count):
+            b.flags[i] = _luck(b.spare_words[i]) < c.survival[found[i]]
+    kept = _select(b.flags, count, b.chosen)
+    homes, points = c.new_cells[accepted:], c.new_points[accepted:]
+    done = uint64(0)
+    for k in range(kept):
+        i = b.chosen[k]
+        cell, point = b.patches[i] >> 4, (b.x[i], b.y[i], b.z[i])
+        unseen = g.border[cell] >= _CROWDED or not g.planar  # neighbours that were left out above
+        if unseen and not _survives(c, _luck(b.spare_words[i]), _count_neighbours(g, cell, point)):
+            continue
+        homes[done], (points[done, 0], points[done, 1], points[done, 2]) = cell, point
+        done += uint64(1)
+    return accepted + int64(done)
 
 
 @_part
@@ -536,26 +830,21 @@ def _add_type(g: _Grid, c: _Chain, tag: Array) -> int:
 
     Returns the number of new particles, whose slots are left in ``slots``.
     """
-    accepted = uint64(0)
+    accepted = int64(0)
     for start in range(0, g.cells, c.block):
         cells = min(c.block, g.cells - start)
         remaining = _poisson(c.rng, c.z * c.cell_volume * cells)
         while remaining > 0:
-            if int64(accepted) + _BATCH > len(c.slots):
+            if accepted + _BATCH > len(c.slots):
                 g.counters[_HALT] = _OUT_OF_ROOM
             if g.counters[_HALT]:
                 return 0
             batch = min(remaining, _BATCH)
             remaining -= batch
-            for i in range(_draw_candidates(g, c, batch, 16 * start, 16 * cells)):
-                patch, rest = _wide_product(c.words[i], 16 * cells)
-                cell, point = start + int64(patch >> 4), _spot(g, c.words[i], int64(patch))
-                c.new_cells[accepted] = cell
-                for axis in range(3):
-                    c.new_points[accepted, axis] = point[axis]
-                accepted += uint64(_survives(c, _luck(rest), _count_neighbours(g, cell, point)))
+            batch = _draw_candidates(g, c, c.batch, batch, start, cells)
+            accepted = _thin(g, c, c.batch, batch, start, cells, accepted)
     _insert(g, c.new_cells[:accepted], c.new_points, tag, c.slots)
-    return int64(accepted)
+    return accepted
 
 
 # --------------------------------------------------------------------------------------
@@ -644,6 +933,16 @@ def _unite(f: _Forest, one: _Word, other: _Word, crossing: _Word) -> None:
         _add_loop(f.rank, f.loops, root, f.loops[child, i])
 
 
+@_inline
+def _unite_inside(f: _Forest, one: _Word, other: _Word) -> None:
+    """Do ``_unite`` while no edge has crossed a side yet, so that nothing winds."""
+    a, b = f.parent[f.parent[one]], f.parent[f.parent[other]]
+    while (f.parent[a] != a) | (f.parent[b] != b):
+        f.parent[a], f.parent[b] = f.parent[f.parent[a]], f.parent[f.parent[b]]
+        a, b = f.parent[a], f.parent[b]
+    f.parent[max(a, b)] = f.parent[one] = f.parent[other] = min(a, b)
+
+
 @_part
 def _flatten(f: _Forest, nodes: int) -> None:
     """Point every node at its root, and gather sizes and keys there."""
@@ -686,27 +985,22 @@ def _coin(salt: _Word, one: _Word, other: _Word, no_edge: _Word) -> bool:
 @_inline
 def _bonded(g: _Grid, c: _Chain, one: _Word, other: _Word) -> bool:
     no_edge = c.survival[1]
-    return no_edge == 0 or _coin(c.salt, _fingerprint_of(g, one), _fingerprint_of(g, other), no_edge)
-
-
-@_inline
-def _enrol(g: _Grid, f: _Forest, slot: _Word, node: _Word) -> None:
-    f.node[slot] = node
-    f.size[node] += 1
-    f.key[node] += _fingerprint_of(g, slot)
+    return no_edge == 0 or _coin(
+        c.salt, _fingerprint_of(g, one), _fingerprint_of(g, other), no_edge
+    )
 
 
 @_part
-def _join(g: _Grid, c: _Chain, f: _Forest, slots: Array, directions: int, rest: bool) -> None:
+def _join(
+    g: _Grid, c: _Chain, f: _Forest, slots: Array, directions: int, rest: bool | np.bool_
+) -> None:
     """Draw the edges from these particles to like neighbours in the first few directions.
 
-    With ``rest``, leave out the pairs that ``_label_plane`` has dealt with.
+    With ``rest``, leave out the pairs that ``_label_batch`` has dealt with.
     """
     for i in range(len(slots)):
         slot = slots[i]
         cell = _cell_of(g, slot)
-        if rest and g.border[uint64(cell)] == 0:
-            continue
         point, sides = _point_of(g, slot), _sides_of(g, cell)
         for direction in range(directions):
             bucket, crossing = cell + g.step[sides, direction], g.crossing[sides, direction]
@@ -720,7 +1014,7 @@ def _join(g: _Grid, c: _Chain, f: _Forest, slots: Array, directions: int, rest: 
                     mask &= _equal(g.tag, bucket * _LANES, g.tag[slot])
                 while mask:
                     other = uint64(bucket * _LANES + _lowest_bit(mask))
-                    mask &= mask - 1
+                    mask = _without_lowest_bit(mask)
                     if _bonded(g, c, slot, other):
                         _unite(f, f.node[slot], f.node[other], crossing)
                 bucket = int64(g.chain[uint64(bucket)])
@@ -734,74 +1028,113 @@ def _slot_behind(g: _Grid, cell: _Word, bit: _Word) -> _Word:
     return uint64((cell + g.step[_sides_of(g, cell), uint64(bit >> 3)]) * _LANES + (bit & 7))
 
 
+@_inline
+def _equal_behind(g: _Grid, values: Array, slot: _Word) -> _Word:
+    """Return the mask of the slots behind a slot that have the same value as it."""
+    buckets, mask = _around(g, slot >> 3, _LANES), 0
+    for direction in range(5):
+        mask |= _equal(values, buckets[direction], values[slot]) << 8 * direction
+    return mask
+
+
+@_inline
+def _neighbours_behind(g: _Grid, slot: _Word) -> _Word:
+    """Return the mask of a particle's neighbours in its own cell and the four behind it."""
+    at, buckets = _plane_index(slot), _around(g, slot >> 3, 2 * _LANES)
+    return _mask_around(g.xyz, buckets[:5], (g.xyz[at], g.xyz[at + uint64(8)]), _plane_width(g))
+
+
+@_inline
+def _plane_fingerprint(g: _Grid, slot: _Word) -> _Word:
+    """Return ``_fingerprint_of`` for d = 2 and a slot that is in no spare bucket."""
+    at = _plane_index(slot)
+    return _fingerprint(slot >> 3, (g.xyz[at], g.xyz[at + uint64(8)], float32(0)))
+
+
 @_part
-def _label_plane(g: _Grid, c: _Chain, f: _Forest, slots: Array) -> int:
+def _label_batch(g: _Grid, c: _Chain, f: _Forest, slots: Array, nodes: int) -> int:
     """Join the pairs that involve neither a spare bucket nor a side; return the node count.
 
     This is Hoshen and Kopelman's idea. Most particles simply take the node of a neighbour
     behind them, and most other neighbours then turn out to have that node too, which five
     vector comparisons show. Only the few pairs left over need a coin and a union.
     """
-    nodes, masks, pending = uint64(0), c.words[:_BATCH], c.words[_BATCH:]
-    stretch = max(1, min(_BATCH, len(slots) // g.shape[1]))  # about a row of cells
-    for start in range(0, len(slots), stretch):
-        batch = slots[start : start + stretch]
-        for i in range(len(batch)):
-            slot = batch[i]
-            cell, point, mask = int64(slot >> 3), _point_of(g, slot), 0
-            for direction in range(5):
-                mask |= _reached_in_plane(g, cell, direction, point) << 8 * direction
-            if g.tagged:
-                alike = 0
-                for direction in range(5):
-                    bucket = cell + g.step[_sides_of(g, cell), direction]
-                    alike |= _equal(g.tag, bucket * _LANES, g.tag[slot]) << 8 * direction
-                mask &= alike
-            masks[i] = mask & g.crossing[_sides_of(g, cell), 9] & (1 << 32 + (slot & 7)) - 1
-        for i in range(len(batch)):
-            slot, mask = batch[i], int64(masks[i])
-            other = _slot_behind(g, int64(slot >> 3), _lowest_bit(mask | 1 << 32 + (slot & 7)))
-            joined = uint64((mask != 0) & _bonded(g, c, slot, other))
-            _plant(f, nodes)
-            f.node[slot] = nodes
-            _enrol(g, f, slot, f.node[uint64(slot) + joined * (other - uint64(slot))])
-            nodes += uint64(1) - joined
-            masks[i] = mask & (mask - 1)
-        count = uint64(0)
-        for i in range(len(batch)):
-            slot, same = batch[i], 0
-            cell = int64(slot >> 3)
-            for direction in range(5):
-                bucket = cell + g.step[_sides_of(g, cell), direction]
-                same |= _equal(f.node, bucket * _LANES, f.node[slot]) << 8 * direction
-            mask = int64(masks[i]) & ~same
-            masks[count], pending[count] = mask, slot
-            count += uint64(mask != 0)
-        for i in range(count):
-            slot, mask = int64(pending[i]), int64(masks[i])
-            while mask:
-                other = _slot_behind(g, slot >> 3, _lowest_bit(mask))
-                mask &= mask - 1
-                if _bonded(g, c, slot, other):
-                    _unite(f, f.node[uint64(slot)], f.node[other], 0)
-        for i in range(len(batch)):  # so that the next row sees fewer different nodes
-            f.node[batch[i]] = f.parent[f.parent[f.node[batch[i]]]]
-    return int64(nodes)
+    masks, partners, count = c.batch.words, c.batch.spare_words, len(slots)
+    prints, no_edge = c.batch.prints, c.survival[1]
+    for i in range(count):
+        prints[i] = _plane_fingerprint(g, slots[i])
+    for i in range(count):
+        masks[i] = _neighbours_behind(g, slots[i])
+        if g.large:
+            _prefetch(g.xyz, 2 * slots[i] + 512)
+            _prefetch(f.node, slots[i])
+    for i in range(count * g.tagged):
+        masks[i] &= uint64(_equal_behind(g, g.tag, slots[i]))
+    for i in range(count):  # the first neighbour, or else the particle itself
+        slot, itself = slots[i], 1 << 32 + (slots[i] & 7)
+        mask = int64(masks[i]) & g.inside[_sides_of(g, slot >> 3)] & itself - 1
+        partners[i] = _slot_behind(g, slot >> 3, _lowest_bit(mask | itself))
+        masks[i] = _without_lowest_bit(mask)
+    for i in range(count * (no_edge > 0)):
+        lost = not _coin(c.salt, prints[i], _plane_fingerprint(g, partners[i]), no_edge)
+        partners[i] += uint64(lost) * (uint64(slots[i]) - partners[i])
+    planted = nodes
+    for i in range(count):
+        slot, partner = slots[i], partners[i]
+        f.node[slot] = nodes
+        f.node[slot] = f.node[partner]
+        nodes += slot == partner
+    for node in range(planted, nodes):
+        _plant(f, uint64(node))
+
+    for i in range(count):
+        masks[i] &= ~uint64(_equal_behind(g, f.node, slots[i]))
+    for i in range(count):
+        c.batch.flags[i] = masks[i] != 0
+    for k in range(_select(c.batch.flags, count, c.batch.chosen)):
+        i = c.batch.chosen[k]
+        slot, mask = slots[i], int64(masks[i])
+        while mask:
+            other = _slot_behind(g, slot >> 3, _lowest_bit(mask))
+            mask = _without_lowest_bit(mask)
+            if no_edge == 0 or _coin(c.salt, prints[i], _plane_fingerprint(g, other), no_edge):
+                _unite_inside(f, f.node[slot], f.node[other])
+
+    for i in range(count):  # move towards the root, so that the next row sees fewer nodes
+        slot = slots[i]
+        f.node[slot] = partners[i] = f.parent[f.parent[f.node[slot]]]
+    for i in range(count):
+        node = partners[i]
+        f.size[node], f.key[node] = f.size[node] + 1, f.key[node] + prints[i]
+    return nodes
 
 
 @_part
 def _label(g: _Grid, c: _Chain, f: _Forest, slots: Array, in_plane: int) -> int:
     """Find the clusters of these particles, and return the number of nodes.
 
-    The first ``in_plane`` slots go through the planar shortcut.
+    The first ``in_plane`` slots go through the planar shortcut. Each particle's root is
+    left in ``roots``.
     """
-    nodes = _label_plane(g, c, f, slots[:in_plane])
+    nodes, batch = int64(0), max(1, min(_BATCH, in_plane // g.shape[1]))  # about a row of cells
+    for start in range(0, in_plane, batch):
+        nodes = _label_batch(g, c, f, slots[start : min(start + batch, in_plane)], nodes)
     for i in range(in_plane, len(slots)):
         _plant(f, nodes)
-        _enrol(g, f, slots[i], nodes)
+        f.node[slots[i]], f.size[nodes], f.key[nodes] = nodes, 1, _fingerprint_of(g, slots[i])
         nodes += 1
-    _join(g, c, f, slots, g.directions // 2 + 1, in_plane > 0)
+    for start in range(0, in_plane, _BATCH):
+        some = slots[start : min(start + _BATCH, in_plane)]
+        for i in range(len(some)):
+            c.batch.flags[i] = g.border[some[i] >> 3] & ~_LAST_ROW != 0
+        count = _select(c.batch.flags, len(some), c.batch.chosen)
+        for i in range(count):
+            c.batch.chosen[i] = some[c.batch.chosen[i]]
+        _join(g, c, f, c.batch.chosen[:count], g.directions // 2 + 1, in_plane > 0)
+    _join(g, c, f, slots[in_plane:], g.directions // 2 + 1, in_plane > 0)
     _flatten(f, nodes)
+    for i in range(len(slots)):
+        c.roots[i] = f.parent[f.node[slots[i]]]
     return nodes
 
 
@@ -816,7 +1149,7 @@ def _list_slots(g: _Grid, slots: Array, count: int, start: int, stop: int) -> in
         mask = words[word]
         while mask:
             slots[uint64(count)] = 64 * word + _lowest_bit(mask)
-            mask = int64(uint64(mask) & (uint64(mask) - uint64(1)))
+            mask = _without_lowest_bit(mask)
             count += 1
     return count
 
@@ -840,8 +1173,7 @@ def _compact(g: _Grid, c: _Chain) -> None:
         _mark_crowded(g, g.owner[spare], 0)
     g.counters[_SPARES] = 0
     for i in range(count):
-        point = c.new_points[i, 0], c.new_points[i, 1], c.new_points[i, 2]
-        _place(g, c.new_cells[i], point, c.queue[i])
+        _fill(g, _claim(g, c.new_cells[i]), _row(c.new_points, i), c.queue[i])
 
 
 @_part
@@ -871,7 +1203,7 @@ class _Record(NamedTuple):
     histogram_sums: Array  # [2, _BINS]
     histograms: Array  # of one sweep, in particles
     central_cells: Array  # those that may meet the central square
-    outermost: Array  # per cell: no coordinate in it is farther from the centre
+    outermost: Array  # per cell: no coordinate in it is farther from the centre; then infinity
 
 
 @_inline
@@ -894,10 +1226,15 @@ def _retype(c: _Chain, f: _Forest, particles: int, nodes: int) -> None:
         c.first[uint64(due + 2)] += f.size[node]
     for i in range(2, len(c.first)):
         c.first[i] += c.first[i - 1]
+    cursors, places = c.first[1:], c.roots  # each root gives way to a type, and that to a place
     for i in range(particles):
-        cursor = f.due[f.parent[f.node[c.slots[i]]]] + 1
-        c.queue[c.first[cursor]] = c.slots[i]
-        c.first[cursor] += 1
+        places[i] = f.due[places[i]]
+    for i in range(particles):
+        due = places[i]
+        places[i] = cursors[due]
+        cursors[due] += 1
+    for i in range(particles):
+        c.queue[places[i]] = c.slots[i]
 
 
 @_inline
@@ -914,7 +1251,7 @@ def _from_centre(g: _Grid, slot: _Word) -> tuple[float, float, float]:
 
 
 @_part
-def _percolation_radius(g: _Grid, f: _Forest, r: _Record, slots: Array) -> float:
+def _percolation_radius(g: _Grid, c: _Chain, f: _Forest, r: _Record, particles: int) -> float:
     """Return d_perc: how far the clusters that meet the rounded central square S_0 reach."""
     for i in range(len(r.central_cells)):
         bucket = r.central_cells[i]
@@ -922,18 +1259,21 @@ def _percolation_radius(g: _Grid, f: _Forest, r: _Record, slots: Array) -> float
             mask = int64(g.used[bucket])
             while mask:
                 slot = bucket * _LANES + _lowest_bit(mask)
-                mask &= mask - 1
+                mask = _without_lowest_bit(mask)
                 x, y, z = _from_centre(g, slot)
                 x, y, z = max(x - 1.5, 0.0), max(y - 1.5, 0.0), max(z - 1.5, 0.0)
                 f.central[f.parent[f.node[slot]]] |= x * x + y * y + z * z <= 0.25
             bucket = int64(g.chain[bucket])
             if bucket == 0:
                 break
-    reach = 1.0
-    for i in range(len(slots)):
-        could_be_farther = r.outermost[uint64(_cell_of(g, slots[i]))] > reach
-        if could_be_farther & f.central[f.parent[f.node[slots[i]]]]:
-            x, y, z = _from_centre(g, slots[i])
+    reach, b, slots, roots = 1.0, c.batch, c.slots[:particles], c.roots
+    for start in range(0, len(slots), 128):
+        some, their_roots = slots[start : start + 128], roots[start:]
+        for i in range(len(some)):
+            cell = uint64(min(some[i] >> 3, g.cells))
+            b.flags[i] = (r.outermost[cell] > reach) & f.central[their_roots[i]]
+        for k in range(_select(b.flags, len(some), b.chosen)):
+            x, y, z = _from_centre(g, some[b.chosen[k]])
             reach = max(reach, x, y, z)
     return reach - 1
 
@@ -944,7 +1284,7 @@ def _measure_clusters(f: _Forest, r: _Record, row: int, particles: int, nodes: i
     for node in range(nodes):
         size = int64(f.size[node])
         if size > 0:
-            largest, wrapping = max(largest, size), max(wrapping, f.rank[node])
+            largest, wrapping = max(largest, size), max(wrapping, int64(f.rank[node]))
             clusters += 1
             share = 0 if _BINS * size < particles else min(_BINS * size // particles, _BINS - 1)
             r.histograms[0, share] += size
@@ -974,7 +1314,7 @@ def _schedule_new_clusters(g: _Grid, c: _Chain, f: _Forest, count: int, step: in
     salt = _next_word(c.rng)
     for i in range(count):
         slot = c.slots[i]
-        due = step + 1 + _waiting_time(c, _hash(salt + f.key[f.parent[f.node[slot]]]))
+        due = step + 1 + _waiting_time(c, _hash(salt + f.key[c.roots[i]]))
         if due < len(c.recent):
             f.node[slot], c.recent[due] = c.recent[due], slot + 1
 
@@ -989,11 +1329,12 @@ def _sweep(g: _Grid, c: _Chain, f: _Forest, r: _Record, tag: Array, start: int, 
     """
     for row in range(start, stop):
         for step in range(len(c.recent)):
-            _remove(g, c.queue[c.first[step] : c.first[step + 1]])
+            doomed = c.queue[c.first[step] : c.first[step + 1]]
+            _remove(g, doomed, 3 * len(doomed) > 2 * c.first[len(c.first) - 1])
             while c.recent[step]:
                 c.slots[0] = c.recent[step] - 1
                 c.recent[step] = f.node[c.slots[0]]
-                _remove(g, c.slots[:1])
+                _remove(g, c.slots[:1], np.False_)
             tag[0] += 1
             count = _add_type(g, c, tag)
             if g.counters[_HALT]:
@@ -1004,7 +1345,7 @@ def _sweep(g: _Grid, c: _Chain, f: _Forest, r: _Record, tag: Array, start: int, 
         if g.counters[_HALT]:
             return
         _measure_clusters(f, r, row, particles, nodes)
-        r.d_perc[row] = _percolation_radius(g, f, r, c.slots[:particles])
+        r.d_perc[row] = _percolation_radius(g, c, f, r, particles)
         _retype(c, f, particles, nodes)
 
 
@@ -1058,7 +1399,7 @@ def _invade(
     """
     for row in range(start, stop):
         doomed = c.queue[c.first[tag[1]] : c.first[tag[1] + 1]]
-        _remove(g, doomed)
+        _remove(g, doomed, np.False_)
         tag[0] += 1
         particles, nodes, rank = int64(c.first[len(c.first) - 1]) - len(doomed), 0, 0
         while particles + nodes < target and rank < directions:
@@ -1070,11 +1411,12 @@ def _invade(
             patch = int64(_wide_product(_next_word(c.rng), 16 * g.cells)[0])
             cell, point = patch >> 4, _spot(g, _next_word(c.rng), patch)
             if _survives(c, _luck(_next_word(c.rng)), _count_unlike(g, cell, point, tag[0])):
-                c.slots[0] = _place(g, cell, point, tag[0])
+                c.slots[0] = _claim(g, cell)
+                _fill(g, c.slots[0], point, tag[0])
                 _plant(f, nodes)
                 f.node[c.slots[0]] = nodes
                 if target == MAX_PARTICLES and not g.counters[_HALT]:
-                    _join(g, c, f, c.slots[:1], g.directions, rank < 0)
+                    _join(g, c, f, c.slots[:1], g.directions, np.False_)
                     rank = f.rank[_find(f, nodes)[0]]
                 nodes += 1
         if g.counters[_HALT]:
@@ -1085,6 +1427,173 @@ def _invade(
         for node in range(nodes):
             if f.size[node] > 0 and f.rank[node] >= directions:
                 tag[1] = f.due[node]
+
+
+# --------------------------------------------------------------------------------------
+# Birth and death: a Metropolis sampler that shares only its measurements with the above
+# --------------------------------------------------------------------------------------
+
+
+class _Ladder(NamedTuple):
+    """Copies of the box. Rung 0 has the wanted q and z, the others lower ones that mix faster."""
+
+    sides: Array
+    log_q: Array
+    log_z: Array
+    near: float  # how far from a particle a local birth may fall, along each axis
+    moves: int  # of each rung in a sweep
+    points: Array  # [rung, particle, axis], and one rung more for a proposal
+    particles: Array
+    clusters: Array
+    order: Array  # scratch
+
+
+_FEW = 8  # a redrawn box has either a Poisson number of particles or fewer than this
+
+
+@_inline
+def _separation(sides: Array, points: Array, i: int, j: int) -> tuple[float, float]:
+    """Return two points' squared distance on the torus, and their largest gap along an axis."""
+    square = widest = 0.0
+    for axis in range(len(sides)):
+        gap = abs(points[i, axis] - points[j, axis])
+        gap = min(gap, sides[axis] - gap)
+        square, widest = square + gap * gap, max(widest, gap)
+    return square, widest
+
+
+@_part
+def _flood(sides: Array, points: Array, count: int, order: Array) -> int:
+    """Count the clusters of the first points by breadth-first search over all pairs."""
+    for i in range(count):
+        order[i] = i
+    clusters = reached = 0
+    for head in range(count):
+        if head == reached:
+            clusters, reached = clusters + 1, reached + 1
+        for k in range(reached, count):
+            if _separation(sides, points, order[head], order[k])[0] <= _RANGE**2:
+                order[k], order[reached] = order[reached], order[k]
+                reached += 1
+    return clusters
+
+
+@_part
+def _scatter(rng: Array, sides: Array, points: Array, i: int, origin: int, reach: float) -> None:
+    """Put point i within ``reach`` of another along each axis, or anywhere if that is 0."""
+    for axis in range(len(sides)):
+        u = _uniform(rng)
+        x = points[origin, axis] + (2 * u - 1) * reach if reach else u * sides[axis]
+        points[i, axis] = x % sides[axis] % sides[axis]
+
+
+@_part
+def _metropolis(rng: Array, ladder: _Ladder, rung: int, volume: float) -> None:
+    """Propose one change, and accept it by the weight z^N q^k of equation (2.3)."""
+    sides, points, trial = ladder.sides, ladder.points[rung], ladder.points[len(ladder.log_q)]
+    old, log_z = ladder.particles[rung], ladder.log_z[rung]
+    near = ladder.near
+    for i in range(old):
+        for axis in range(len(sides)):
+            trial[i, axis] = points[i, axis]
+    move, chosen = _uniform(rng), int(_uniform(rng) * old)
+    if move < 0.6:  # a birth, half the time beside a particle so as to find its cage; or a death
+        new = old + 1 if move < 0.3 else old - 1
+        if new < 0:
+            return
+        others = min(old, new)
+        if new > old:
+            _scatter(rng, sides, trial, others, chosen, near if old > 0 and move < 0.15 else 0.0)
+        else:
+            for axis in range(len(sides)):
+                trial[chosen, axis], trial[others, axis] = trial[others, axis], trial[chosen, axis]
+        beside = 0
+        for i in range(others):
+            beside += _separation(sides, trial, i, others)[1] <= near
+        local = beside / others / (2 * near) ** len(sides) if others else 1 / volume
+        log_ratio = (new - old) * (log_z - math.log((others + 1) * (1 / volume + local) / 2))
+    elif move < 0.9:  # a displacement, on any scale from the range down to a jammed cage's
+        if old == 0:
+            return
+        new, log_ratio = old, 0.0
+        _scatter(rng, sides, trial, chosen, chosen, 0.01 ** _uniform(rng))
+    else:  # a whole new box, which leaps between a few singletons and one large cluster
+        mean = math.exp(log_z) * volume
+        new = min(_poisson(rng, mean), len(trial) - 1) if move < 0.93 else int(_uniform(rng) * _FEW)
+        for i in range(new):
+            _scatter(rng, sides, trial, i, i, 0.0)
+        log_ratio = 0.0
+        for count, sign in ((new, -1), (old, 1)):  # the proposal's density, over the Poisson one
+            few = math.log(0.7 / _FEW) - count * math.log(mean) + mean + math.lgamma(count + 1)
+            log_ratio += sign * np.logaddexp(math.log(0.3), few if count < _FEW else -np.inf)
+    clusters = _flood(sides, trial, new, ladder.order)
+    log_ratio += (clusters - ladder.clusters[rung]) * ladder.log_q[rung]
+    if math.log1p(-_uniform(rng)) <= log_ratio:
+        ladder.particles[rung], ladder.clusters[rung] = new, clusters
+        for i in range(new):
+            for axis in range(len(sides)):
+                points[i, axis] = trial[i, axis]
+
+
+@_part
+def _exchange(rng: Array, ladder: _Ladder, a: int, b: int) -> None:
+    """Propose to swap two rungs' configurations (parallel tempering)."""
+    count, clusters, points = ladder.particles, ladder.clusters, ladder.points
+    log_ratio = (count[b] - count[a]) * (ladder.log_z[a] - ladder.log_z[b])
+    log_ratio += (clusters[b] - clusters[a]) * (ladder.log_q[a] - ladder.log_q[b])
+    if math.log1p(-_uniform(rng)) <= log_ratio:
+        count[a], count[b], clusters[a], clusters[b] = count[b], count[a], clusters[b], clusters[a]
+        for i in range(max(count[a], count[b])):
+            for axis in range(len(ladder.sides)):
+                points[a, i, axis], points[b, i, axis] = points[b, i, axis], points[a, i, axis]
+
+
+@_entry
+def _birth_death(rng: Array, ladder: _Ladder, volume: float, counts: Array, kept: Array) -> bool:
+    """Make a sweep for each of ``counts``, and keep rung 0 after each; False if out of room."""
+    rungs, filled = len(ladder.log_q), 0
+    for rung in range(rungs):
+        ladder.clusters[rung] = _flood(
+            ladder.sides, ladder.points[rung], ladder.particles[rung], ladder.order
+        )
+    for sweep in range(len(counts)):
+        for rung in range(rungs):
+            for _ in range(ladder.moves):
+                _metropolis(rng, ladder, rung, volume)
+                if ladder.particles[rung] + 1 >= len(ladder.order):
+                    return False
+        for first in range(2):
+            for rung in range(first, rungs - 1, 2):
+                _exchange(rng, ladder, rung, rung + 1)
+        counts[sweep] = ladder.particles[0]
+        for i in range(ladder.particles[0]):
+            for axis in range(len(ladder.sides)):
+                kept[filled, axis] = ladder.points[0, i, axis]
+            filled += 1
+    return True
+
+
+@_entry
+def _measure_each(
+    g: _Grid,
+    c: _Chain,
+    f: _Forest,
+    r: _Record,
+    row: int,
+    counts: Array,
+    cells: Array,
+    points: Array,
+) -> None:
+    """Measure configurations that lie one after another in ``cells`` and ``points``."""
+    start = 0
+    for k in range(len(counts)):
+        stop = start + counts[k]
+        _insert(g, cells[start:stop], points[start:stop], g.tag, c.queue)
+        particles, nodes = _label_all(g, c, f)
+        _measure_clusters(f, r, row + k, particles, nodes)
+        r.d_perc[row + k] = _percolation_radius(g, c, f, r, particles)
+        _remove(g, c.slots[:particles], np.False_)
+        start = stop
 
 
 # --------------------------------------------------------------------------------------
@@ -1131,8 +1640,8 @@ def _toss_coins(
 ) -> None:
     for k in range(len(edges)):
         i, j = edges[k, 0], edges[k, 1]
-        one = _fingerprint(cells[i], (points[i, 0], points[i, 1], points[i, 2]))
-        other = _fingerprint(cells[j], (points[j, 0], points[j, 1], points[j, 2]))
+        one = _fingerprint(cells[i], _row(points, i))
+        other = _fingerprint(cells[j], _row(points, j))
         bonded[k] = _coin(salt, one, other, no_edge)
 
 
@@ -1245,6 +1754,210 @@ def draw_graph(model: Model, configuration: Configuration, seed: int | None = No
 
 
 # --------------------------------------------------------------------------------------
+# Free space and dissociation (section 3.1)
+# --------------------------------------------------------------------------------------
+
+
+@_entry
+def _mark_free(
+    points: Array, boxes: Array, first: Array, others: Array, sides: Array, free: Array
+) -> None:
+    """Tell for each point whether it is out of range of the ``others`` listed for its box."""
+    for i in range(len(points)):
+        free[i] = True
+        for j in range(first[boxes[i]], first[boxes[i] + 1]):
+            square = 0.0
+            for axis in range(len(sides)):
+                gap = abs(points[i, axis] - others[j, axis])
+                square += min(gap, sides[axis] - gap) ** 2
+            if square <= _RANGE**2:
+                free[i] = False
+                break
+
+
+@_entry
+def _count_split(throws: Array, sides: Array, f: _Forest) -> int:
+    """Count the throws, each sorted along the first axis, that make more than one cluster."""
+    split, count = 0, throws.shape[1]
+    for throw in range(len(throws)):
+        points, clusters = throws[throw], count
+        for i in range(count):
+            f.parent[i], f.offset[i] = i, 0
+        for i in range(count):
+            for ahead in range(i + 1, i + count):
+                j = ahead if ahead < count else ahead - count
+                if clusters == 1 or points[j, 0] + (j < i) * sides[0] - points[i, 0] > _RANGE:
+                    break
+                if _separation(sides, points, i, j)[0] <= _RANGE**2:
+                    a, b = _find(f, i)[0], _find(f, j)[0]
+                    f.parent[max(a, b)] = min(a, b)
+                    clusters -= a != b
+        split += clusters > 1
+    return split
+
+
+@dataclass(frozen=True, eq=False)
+class FreeSpace:
+    """Equal boxes that together contain a cluster's free space Δ_C(X)."""
+
+    #: The sides of the torus.
+    sides: Array
+    #: (B, d) centres of the boxes.
+    centres: Array
+    #: The sides of each box.
+    size: Array
+    # For each pair of a box and a particle outside the cluster that reaches into it, by box:
+    _boxes: Array = dataclasses.field(repr=False)
+    _others: Array = dataclasses.field(repr=False)
+
+    @property
+    def wholly_free(self) -> Array:
+        """For each box, whether all of it is in the free space."""
+        return np.bincount(self._boxes, minlength=len(self.centres)) == 0
+
+    def refined(self) -> FreeSpace:
+        """Halve the longest side of the boxes, and drop those that one particle covers."""
+        size, axis = self.size.copy(), self.size.argmax()
+        size[axis] /= 2
+        centres = np.concatenate([self.centres, self.centres])
+        centres[:, axis] += np.repeat([-size[axis] / 2, size[axis] / 2], len(self.centres))
+        boxes = np.concatenate([self._boxes, self._boxes + len(self.centres)])
+        others = np.concatenate([self._others, self._others])
+        gap = abs(centres[boxes] - others)
+        gap = np.minimum(gap, self.sides - gap)
+        covers = (np.minimum(gap + size / 2, self.sides / 2) ** 2).sum(axis=1) <= _RANGE**2
+        reaches = (np.maximum(gap - size / 2, 0) ** 2).sum(axis=1) <= _RANGE**2
+        alive = np.bincount(boxes[covers], minlength=len(centres)) == 0
+        keep = reaches & alive[boxes]
+        return FreeSpace(
+            self.sides, centres[alive], size, (alive.cumsum() - 1)[boxes[keep]], others[keep]
+        )
+
+    def _throw(self, generator: np.random.Generator, count: int) -> Array:
+        """Throw so many uniform points into the boxes, and return those that land free."""
+        boxes = (generator.random(count) * len(self.centres)).astype(int64)
+        points = self.centres[boxes] + (generator.random((count, len(self.size))) - 0.5) * self.size
+        first, free = (
+            self._boxes.searchsorted(np.arange(len(self.centres) + 1)),
+            np.empty(count, bool),
+        )
+        _mark_free(points, boxes, first, self._others, self.sides, free)
+        return points[free]
+
+
+@dataclass(frozen=True)
+class Dissociation:
+    """A cluster's dissociation probability δ and free volume, with standard errors."""
+
+    value: float
+    #: Never 0 unless δ is known exactly: no split in n throws gives about 1.4 / n.
+    error: float
+    free_volume: float
+    free_volume_error: float
+    #: The number of particles in the cluster.
+    size: int
+
+
+def _space_outside(points: Array, sides: tuple[float, ...], members: Array) -> FreeSpace:
+    box, others = np.array(sides), points[~members]
+    return FreeSpace(box, box[None] / 2, box, np.zeros(len(others), int64), others)
+
+
+def _members(positions: ArrayLike, L: Any, member: int) -> tuple[FreeSpace, int]:
+    points, sides = _wrapped(positions, L)
+    if len(points) == 0:
+        raise ValueError("member must be one of the positions, but there are none")
+    labels = find_clusters(points, sides).labels
+    members = labels == labels[_whole("member", member, 0, len(points) - 1)]
+    return _space_outside(points, sides, members), int(members.sum())
+
+
+def free_space(positions: ArrayLike, L: float | tuple[float, ...], member: int) -> FreeSpace:
+    """Return the free space of the cluster that holds point ``member``, as one box to refine."""
+    return _members(positions, L, member)[0]
+
+
+def _binomial_error(hits: int, trials: int) -> float:
+    """Return Agresti and Coull's standard error, which stays honest at 0 and 1."""
+    chance = (hits + 2) / (trials + 4)
+    return math.sqrt(chance * (1 - chance) / (trials + 4))
+
+
+def _dissociate(
+    space: FreeSpace, size: int, samples: int, generator: np.random.Generator
+) -> Dissociation:
+    # Refine until one throw in five lands free and tests few particles. What is kept is
+    # exactly uniform at any resolution.
+    while len(space._boxes) > 32 * len(space.centres) * 3 ** len(space.size) or (
+        len(space._throw(generator, 128)) < 26
+    ):
+        if len(space._boxes) > 4 * 10**6 or space.size.max() < 1e-13 * space.sides.max():
+            if (
+                len(space._boxes) > 32 * len(space.centres)
+                or len(space._throw(generator, 10**5)) > 100
+            ):
+                break
+            raise ValueError("positions leave the cluster a free space too thin to resolve")
+        space = space.refined()
+    forest, pool = _new_forest(0, size), np.empty((0, len(space.size)))
+    done = split = thrown = landed = 0
+    while done < samples:
+        count = min(2 * (samples - done) * size + 64, max(2**16, 2 * size))
+        fresh = space._throw(generator, count)
+        thrown, landed, pool = thrown + count, landed + len(fresh), np.concatenate([pool, fresh])
+        ready = min(len(pool) // size, samples - done)
+        throws, pool = (
+            pool[: ready * size].reshape(ready, size, pool.shape[1]),
+            pool[ready * size :],
+        )
+        throws = np.take_along_axis(throws, throws[:, :, :1].argsort(axis=1), axis=1)
+        split += _count_split(np.ascontiguousarray(throws), space.sides, forest)
+        done += ready
+    volume = len(space.centres) * float(space.size.prod())
+    return Dissociation(
+        value=split / samples,
+        error=_binomial_error(split, samples) if size > 1 else 0.0,
+        free_volume=volume * landed / thrown,
+        free_volume_error=volume * _binomial_error(landed, thrown) if len(space._boxes) else 0.0,
+        size=size,
+    )
+
+
+def dissociation_probability(
+    positions: ArrayLike,
+    L: float | tuple[float, ...],
+    member: int = 0,
+    samples: int = 100_000,
+    seed: int | None = None,
+) -> Dissociation:
+    """Estimate δ_C(X) of section 3.1 for the T = 0 cluster C that holds point ``member``.
+
+    Each sample throws #C uniform points into the space out of range of the other clusters,
+    and δ is the chance that they do not form one cluster.
+    """
+    samples, generator = _whole("samples", samples, 1), _generator(_checked_seed(seed))
+    return _dissociate(*_members(positions, L, member), samples, generator)
+
+
+def dissociation_probabilities(
+    positions: ArrayLike,
+    L: float | tuple[float, ...],
+    samples: int = 10_000,
+    seed: int | None = None,
+) -> list[Dissociation]:
+    """Estimate δ for every cluster, in the order of the labels of :func:`find_clusters`."""
+    samples, generator = _whole("samples", samples, 1), _generator(_checked_seed(seed))
+    points, sides = _wrapped(positions, L)
+    graph = find_clusters(points, sides)
+    return [
+        _dissociate(
+            _space_outside(points, sides, graph.labels == label), int(size), samples, generator
+        )
+        for label, size in enumerate(graph.sizes)
+    ]
+
+
+# --------------------------------------------------------------------------------------
 # Arguments
 # --------------------------------------------------------------------------------------
 
@@ -1255,7 +1968,8 @@ def _real(name: str, value: Any, *, zero: bool = False) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    if not (0 < value < sys.float_info.max or (zero and value == 0)):
+    number: Any = value.item() if isinstance(value, np.generic) else value
+    if not (0 < number < sys.float_info.max or (zero and value == 0)):
         raise ValueError(f"{name} must be finite and {'>=' if zero else '>'} 0, not {value!r}")
     return abs(float(value))
 
@@ -1391,6 +2105,11 @@ def _checked_configuration(model: Model, given: Any, name: str) -> tuple[Array, 
     return positions, kinds.astype(int64)
 
 
+def _colours(model: Model) -> int:
+    """Return how many types a start may use."""
+    return min(math.ceil(model.q), 2**31)
+
+
 def _no_edge(T: float) -> float:
     """Return s, the Boltzmann factor of an unlike pair and the chance of no edge."""
     return math.exp(-1 / T) if T > 0 else 0.0
@@ -1418,11 +2137,22 @@ def check(
             f"q must be a whole number for the systematic scan, not {model.q}; "
             "sampler='random-scan' takes any q >= 1"
         )
-    if not 1 <= model.q <= MAX_TYPES:
+    metropolis = sampler == "birth-death"
+    if metropolis and model.T > 0:
+        raise ValueError(f"T must be 0 for the birth-death sampler, not {model.T}")
+    if not metropolis and not 1 <= model.q <= MAX_TYPES:
         raise ValueError(f"q must be from 1 to {MAX_TYPES:.0e} for this sampler, not {model.q}")
     for what, amount, limit in (
-        ("particles", _expected_density(model) * model.volume, MAX_PARTICLES),
-        ("candidates a sweep", model.q * model.z * model.volume, MAX_CANDIDATES),
+        (
+            "particles",
+            _expected_density(model) * model.volume,
+            MAX_BIRTH_DEATH if metropolis else MAX_PARTICLES,
+        ),
+        (
+            "candidates a sweep",
+            0 if metropolis else model.q * model.z * model.volume,
+            MAX_CANDIDATES,
+        ),
     ):
         if amount > limit:
             raise ValueError(
@@ -1436,7 +2166,9 @@ def check(
                 "to change either, start from run.final with a new seed"
             )
     elif isinstance(start, Configuration):
-        _checked_configuration(model, start, "start")
+        count = len(_checked_configuration(model, start, "start")[0])
+        if count > (2 * MAX_BIRTH_DEATH if metropolis else MAX_PARTICLES):
+            raise ValueError(f"start has {count} particles, over this sampler's size limit")
     else:
         _choice("start (if not a Configuration or a State)", start, STARTS)
 
@@ -1450,7 +2182,7 @@ def initial_configuration(model: Model, start: str, seed: int | None = None) -> 
     """
     _choice("start", start, STARTS)
     check(dataclasses.replace(model, q=1) if isinstance(model, Model) else model)
-    colours = math.ceil(model.q)
+    colours = _colours(model)
     if start == "crystal":
         spacing = max(_RANGE, (model.q * model.z) ** (-1 / model.d))
         shape = [max(1, math.ceil(side / spacing) - 1) for side in model.sides]
@@ -1497,7 +2229,7 @@ class State:
                 raise ValueError(f"its stream version is {version}, not {STREAM_VERSION}")
             q, z, T, *sides = np.asarray(arrays["model"]).tolist()
             model = Model(q, z, T, tuple(sides))
-            return cls(model, SAMPLERS[sampler], _checked_scan_arrays(model, arrays))
+            return cls(model, SAMPLERS[sampler], _checked_arrays(model, SAMPLERS[sampler], arrays))
         except (KeyError, IndexError, TypeError, ValueError) as error:
             raise ValueError(f"arrays do not hold a usable state: {error!r}") from None
 
@@ -1513,7 +2245,7 @@ _SCAN_ARRAYS = {
 }
 
 
-def _checked_scan_arrays(model: Model, given: Mapping[str, ArrayLike]) -> dict[str, Array]:
+def _checked_arrays(model: Model, sampler: str, given: Mapping[str, ArrayLike]) -> dict[str, Array]:
     """Check what jitted code would index with, since it checks nothing itself."""
     arrays = {name: np.array(given[name], dtype) for name, dtype in _SCAN_ARRAYS.items()}
     n, shape = len(arrays["cells"]), arrays["shape"]
@@ -1528,6 +2260,12 @@ def _checked_scan_arrays(model: Model, given: Mapping[str, ArrayLike]) -> dict[s
         and np.all(arrays["due"] <= math.ceil(model.q))
     ):
         raise ValueError("its values are out of range")
+    if sampler == "birth-death":
+        counts, ladder = np.array(given["counts"], int64), np.array(given["ladder"], np.float64)
+        shapes = (len(_rungs(model)),), (counts.sum(), model.d)
+        if (counts.shape, ladder.shape) != shapes or counts.min() < 0:
+            raise ValueError("the ladder has the wrong shape")
+        arrays |= {"counts": counts, "ladder": _wrapped(ladder, model.sides)[0]}
     return arrays
 
 
@@ -1597,7 +2335,7 @@ class Run(Trace):
         """The configuration after the last sweep; it has no types if q is not whole."""
         if self.sampler == "systematic":
             return Configuration(self._positions.copy(), self.state._arrays["due"].astype(int64))
-        if not isinstance(self.model.q, int):
+        if not isinstance(self.model.q, int) or self.model.q > 2**53:
             return Configuration(self._positions.copy())
         graph, generator = self.graph(), _generator(int(self._arrays["random"][0]))
         kinds = (generator.random(graph.count) * self.model.q).astype(int64)
@@ -1642,18 +2380,18 @@ def _grid_shape(sides: tuple[float, ...], particles: float) -> Array:
 
 
 @functools.lru_cache(maxsize=16)
-def _stencil(shape: tuple[int, ...], width: tuple[float, ...]) -> tuple[Array, Array, Array]:
-    """Return the grid's tables ``step``, ``crossing`` and ``shift``."""
+def _stencil(shape: tuple[int, ...], width: tuple[float, ...]) -> tuple[Array, ...]:
+    """Return the grid's tables ``step``, ``crossing``, ``inside`` and ``shift``."""
     d = len(shape)
     moves = np.array(list(itertools.product((-1, 0, 1), repeat=d)))[:, ::-1]
     borders = np.arange(4**d)[:, None, None] >> 2 * np.arange(d)
     turns = ((moves > 0) & (borders >> 1 & 1)) - ((moves < 0) & (borders & 1))
     step = (moves - turns * shape) @ np.cumprod((1, *shape[:-1]))
     crossing = turns @ _AXIS ** np.arange(d)
-    inner = (crossing[:, :5] == 0) @ (255 << 8 * np.arange(min(5, 3**d)))
+    inside = (crossing[:, :5] == 0) @ (255 << 8 * np.arange(min(5, 3**d)))
     shift = np.zeros((3**d, 3), float32)
     shift[:, :d] = moves * width
-    return step, np.column_stack([crossing, inner]), shift
+    return step, crossing, inside, shift
 
 
 @functools.lru_cache(maxsize=16)
@@ -1661,6 +2399,7 @@ def _stamps(width: tuple[float, ...]) -> Array:
     """Return, for 16 x 16 places in a cell, the patches that any particle there covers."""
     place, patch = np.arange(16)[:, None] / 16, np.arange(-4, 8) / 4
     farthest = np.maximum(place + 1 / 16 - patch, patch + 1 / 4 - place).reshape(16, 3, 4)
+    farthest = np.concatenate([farthest[:8, [1, 0]], farthest[8:, [1, 2]]])  # own, nearer cell
     x, y = farthest * width[0], farthest * width[1]
     square = y[:, None, :, None, :, None] ** 2 + x[None, :, None, :, None, :] ** 2
     sure = (square < _RANGE**2 - 1e-4).ravel()  # the margin outweighs all rounding
@@ -1678,20 +2417,23 @@ def _per_cell(combine: np.ufunc, axes: list[Array]) -> Array:
     return functools.reduce(combine.outer, axes[::-1]).ravel()
 
 
-def _new_grid(model: Model, shape: Array, room: int, tuned: bool, tagged: bool) -> _Grid:
+def _new_grid(
+    model: Model, shape: Array, room: int, counters: Array, tuned: bool, tagged: bool
+) -> _Grid:
     counts, width = tuple(shape.tolist()), tuple((model.sides / shape).tolist())
     cells, planes, unused = math.prod(counts), max(2, model.d), 3 - model.d
     spares = room // _LANES + 1
     buckets = (cells + spares + 7) // 8 * 8
     planar = tuned and model.d == 2 and min(counts) >= 3
-    covered = planar and model.q >= 4 and max(width) < 1.5
+    covered = planar and model.q >= 3 and max(width) < 1.5
     xyz = _aligned(buckets * planes * _LANES, float32)
     xyz.reshape(buckets, planes, _LANES)[:cells, 0] = np.inf
     ends = [np.zeros(n, np.uint8) for n in counts]
     for axis, bits in enumerate(ends):
         bits[0] |= 1 << 2 * axis
         bits[-1] |= 2 << 2 * axis
-    step, crossing, shift = _stencil(counts, width)
+    step, crossing, inside, shift = _stencil(counts, width)
+    plane_step = np.resize(step[:16, 1:9:2], (2 * _CROWDED, 1, 4)) * _LANES * np.arange(4)[:, None]
     return _Grid(
         cells=cells,
         shape=counts + (1,) * unused,
@@ -1700,6 +2442,7 @@ def _new_grid(model: Model, shape: Array, room: int, tuned: bool, tagged: bool) 
         directions=3**model.d,
         narrow=min(model.sides) <= 2 * _RANGE,
         planar=planar,
+        large=tuned and cells > 30_000,
         covered=covered,
         tagged=tagged,
         xyz=xyz,
@@ -1709,16 +2452,32 @@ def _new_grid(model: Model, shape: Array, room: int, tuned: bool, tagged: bool) 
         owner=np.zeros(spares, np.uint32),
         border=_per_cell(np.bitwise_or, ends),
         step=step,
+        plane_step=plane_step.ravel(),
         crossing=crossing,
+        inside=inside,
         shift=shift,
         cover=_aligned(16 * cells * covered, np.uint8),
         stamps=_stamps(width) if covered else np.zeros(0, np.uint8),
-        counters=np.zeros(2, int64),
+        counters=counters,
     )
 
 
 def _new_chain(model: Model, grid: _Grid, random: Array, room: int, random_scan: bool) -> _Chain:
     cell_volume, passes = model.volume / grid.cells, math.ceil(model.q)
+    scratch = (
+        np.uint8,
+        np.uint8,
+        np.uint32,
+        np.uint32,
+        uint64,
+        uint64,
+        uint64,
+        np.uint32,
+        float32,
+        float32,
+        float32,
+    )
+    shared = np.empty(room, np.uint32)
     return _Chain(
         q=float(model.q),
         z=model.z,
@@ -1728,8 +2487,9 @@ def _new_chain(model: Model, grid: _Grid, random: Array, room: int, random_scan:
         cell_volume=cell_volume,
         rng=random[:1].copy(),
         salt=random[1],
-        words=np.empty(2 * _BATCH, uint64),
-        new_cells=np.empty(room, np.uint32),
+        batch=_Batch(*(np.zeros(_BATCH + 48, kind) for kind in scratch)),
+        new_cells=shared,
+        roots=shared,
         new_points=np.empty((room, 3), float32),
         slots=np.empty(room, np.uint32),
         queue=np.empty(room, np.uint32),
@@ -1752,7 +2512,7 @@ def _new_record(model: Model, shape: Array, rows: int) -> _Record:
         histogram_sums=np.zeros((2, _BINS), int64),
         histograms=np.zeros((2, _BINS), int64),
         central_cells=np.flatnonzero(_per_cell(np.logical_and, nearest)),
-        outermost=_per_cell(np.maximum, [axis.astype(float32) for axis in farthest]),
+        outermost=np.append(_per_cell(np.maximum, farthest), np.inf).astype(float32),
     )
 
 
@@ -1768,28 +2528,40 @@ def _series(model: Model, record: _Record, rows: slice) -> dict[str, Array]:
     }
 
 
-def _first_arrays(model: Model, start: str | Configuration, seed: int) -> dict[str, Array]:
-    """Return the arrays of a scan's state before its first sweep."""
-    if isinstance(start, str):
-        start = initial_configuration(model, start, seed)
-    positions, kinds = _checked_configuration(model, start, "start")
-    kinds = np.zeros(len(positions), np.uint32) if kinds is None else kinds.astype(np.uint32)
-    shape = _grid_shape(model.sides, max(_expected_density(model) * model.volume, len(positions)))
+def _to_cells(model: Model, shape: Array, positions: Array) -> tuple[Array, Array]:
+    """Return the cell of each position, and its place in that cell."""
     cells, points = np.zeros(len(positions), np.uint32), np.zeros((len(positions), 3), float32)
     for axis in reversed(range(model.d)):
         width = model.sides[axis] / shape[axis]
         place = np.minimum(positions[:, axis] / width, shape[axis] - 1).astype(np.uint32)
         points[:, axis] = np.clip(positions[:, axis] - place * width, 0, width)
         cells = cells * np.uint32(shape[axis]) + place
-    return {
-        "random": np.random.SeedSequence(seed).generate_state(2, uint64),
+    return cells, points
+
+
+def _first_state(model: Model, sampler: str, start: str | Configuration, seed: Any) -> State:
+    if isinstance(start, str):
+        start = initial_configuration(model, start, seed)
+    positions, kinds = _checked_configuration(model, start, "start")
+    kinds = np.zeros(len(positions), np.uint32) if kinds is None else kinds.astype(np.uint32)
+    shape = _grid_shape(model.sides, max(_expected_density(model) * model.volume, len(positions)))
+    cells, points = _to_cells(model, shape, positions)
+    arrays = {
+        "random": _stream(seed),
         "shape": shape,
-        "last_tag": np.array([math.ceil(model.q)], np.uint32),
+        "last_tag": np.array([_colours(model)], np.uint32),
         "cells": cells,
         "points": points,
         "tags": kinds,
         "due": kinds,
     }
+    if sampler == "birth-death":
+        rungs = len(_rungs(model))
+        arrays |= {
+            "counts": np.full(rungs, len(positions)),
+            "ladder": np.tile(positions, (rungs, 1)),
+        }
+    return State(model, sampler, arrays)
 
 
 class _OutOfRoom(Exception):
@@ -1799,15 +2571,11 @@ class _OutOfRoom(Exception):
 def _with_enough_room(particles: float, attempt: Callable[[int], Any]) -> Any:
     """Start over with longer arrays until they suffice; the bits do not depend on them."""
     room = int(1.3 * particles) + 4 * _BATCH
-    while True:
-        try:
+    while room < 3 * MAX_PARTICLES:
+        with contextlib.suppress(_OutOfRoom):
             return attempt(room)
-        except _OutOfRoom:
-            if room > 2 * MAX_PARTICLES:
-                raise ValueError(
-                    f"L and z gave more particles than the size limit of {MAX_PARTICLES:.0e}"
-                ) from None
-            room *= 2
+        room *= 2
+    raise ValueError(f"L and z gave more particles than the size limit of {MAX_PARTICLES:.0e}")
 
 
 def _progress_bar() -> Callable[[int, int], None]:
@@ -1824,26 +2592,31 @@ def _progress_bar() -> Callable[[int, int], None]:
     return show
 
 
-def _in_background(call: Callable[[], None], counters: Array) -> None:
-    """Run a jitted call that may be long in a thread, so that this one can hear Ctrl-C."""
-    failures: list[BaseException] = []
+def _interruptibly(job: Callable[[Array], Any], slow_steps: bool) -> Any:
+    """Return ``job(counters)``, and stop it on Ctrl-C.
+
+    Jitted code cannot hear Ctrl-C. A job whose single steps are slow therefore runs in a
+    thread, while this one listens and tells it through the counters to halt.
+    """
+    counters = np.zeros(2, int64)
+    if not slow_steps or threading.current_thread() is not threading.main_thread():
+        return job(counters)
+    outcome: Future[Any] = Future()
 
     def work() -> None:
         try:
-            call()
+            outcome.set_result(job(counters))
         except BaseException as error:
-            failures.append(error)
+            outcome.set_exception(error)
 
-    worker = threading.Thread(target=work, daemon=True)
     try:
-        worker.start()
-        while worker.is_alive():
-            worker.join(0.1)
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([outcome], 0.1).done:
+            pass
     except BaseException:
         counters[_HALT] = _INTERRUPTED
         raise
-    if failures:
-        raise failures[0]
+    return outcome.result()
 
 
 def _drive(
@@ -1852,7 +2625,6 @@ def _drive(
     burn_in: int,
     progress: Progress,
     counters: Array,
-    long_sweeps: bool,
 ) -> None:
     """Call ``advance(start, stop)`` over the record's rows, a tenth of a second at a time."""
     report = _progress_bar() if progress is True else progress
@@ -1862,11 +2634,11 @@ def _drive(
             record.histogram_sums[:] = 0
         stop = min(done + chunk, burn_in if done < burn_in else total)
         began = time.perf_counter()
-        if long_sweeps:
-            _in_background(functools.partial(advance, done, stop), counters)
-        else:
-            advance(done, stop)
+        advance(done, stop)
+        if counters[_HALT] == _INTERRUPTED:
+            raise KeyboardInterrupt
         if counters[_HALT]:
+            counters[:] = 0
             raise _OutOfRoom
         fitting = 0.1 * (stop - done) / max(time.perf_counter() - began, 1e-6)
         done, chunk = stop, max(1, min(16 * chunk, int(fitting)))
@@ -1881,12 +2653,19 @@ def _checked_length(name: str, length: Any, burn_in: Any, progress: Any) -> tupl
 
 
 def _scan(
-    state: State, fresh: bool, sweeps: int, burn_in: int, progress: Progress, tuned: bool, room: int
+    state: State,
+    fresh: bool,
+    sweeps: int,
+    burn_in: int,
+    progress: Progress,
+    tuned: bool,
+    counters: Array,
+    room: int,
 ) -> tuple[_Record, dict[str, Array]]:
     """Run either scan from a state; return its measurements and the new state's arrays."""
     model, arrays, random_scan = state.model, state._arrays, state.sampler == "random-scan"
     tagged = model.T > 0 or random_scan
-    grid = _new_grid(model, arrays["shape"], room, tuned, tagged)
+    grid = _new_grid(model, arrays["shape"], room, counters, tuned, tagged)
     chain = _new_chain(model, grid, arrays["random"], room, random_scan)
     forest = _new_forest(len(grid.used) * _LANES, room)
     record = _new_record(model, arrays["shape"], burn_in + sweeps)
@@ -1900,9 +2679,7 @@ def _scan(
     del order
 
     advance = functools.partial(_sweep, grid, chain, forest, record, tag)
-    crowding = 1 + count / grid.cells / _LANES
-    long_sweeps = model.q * (1 + model.z * model.volume * crowding) > 3e6
-    _drive(advance, record, burn_in, progress, grid.counters, long_sweeps)
+    _drive(advance, record, burn_in, progress, grid.counters)
 
     del advance, forest
     slots = chain.queue[: record.particles[-1]]
@@ -1917,6 +2694,63 @@ def _scan(
         "points": points,
         "tags": grid.tag[slots] if tagged else np.zeros(len(slots), np.uint32),
         "due": np.repeat(np.arange(len(queued), dtype=np.uint32), queued),
+    }
+
+
+def _rungs(model: Model) -> Array:
+    """Return the factors on log q and on z down the ladder.
+
+    The transition of a small box lies near z ∝ log q, so each rung holds both phases if
+    the top one does.
+    """
+    steps = min(max(1, int(math.log(model.q) / 1.1)), 40)
+    return np.arange(steps, 1, -1) / steps if steps > 2 else np.ones(1)
+
+
+def _climb(
+    state: State, sweeps: int, burn_in: int, progress: Progress, counters: Array, room: int
+) -> tuple[_Record, dict[str, Array]]:
+    """Run the birth-death sampler from a state, as ``_scan`` does the scans."""
+    model, arrays, factors = state.model, state._arrays, _rungs(state.model)
+    shape, rows = arrays["shape"], room // 2
+    ladder = _Ladder(
+        sides=np.array(model.sides),
+        log_q=factors * math.log(model.q),
+        log_z=np.log(factors * model.z),
+        near=0.1 * min(1.0, *model.sides),
+        moves=16 + math.ceil(2 * _expected_density(model) * model.volume),
+        points=np.zeros((len(factors) + 1, rows, model.d)),
+        particles=arrays["counts"].copy(),
+        clusters=np.zeros(len(factors), int64),
+        order=np.zeros(rows, int64),
+    )
+    ladder.points[:-1][np.arange(rows) < ladder.particles[:, None]] = arrays["ladder"]
+    single = dataclasses.replace(model, q=1)  # the grid only measures, so it needs no types
+    grid = _new_grid(single, shape, room, counters, tuned=True, tagged=False)
+    chain = _new_chain(single, grid, arrays["random"], room, random_scan=False)
+    forest = _new_forest(len(grid.used) * _LANES, room)
+    record = _new_record(model, shape, burn_in + sweeps)
+    kept = np.empty((64 * rows, model.d))
+
+    def advance(start: int, stop: int) -> None:
+        for row in range(start, stop, 64):
+            counts = np.zeros(min(64, stop - row), int64)
+            if not _birth_death(chain.rng, ladder, model.volume, counts, kept):
+                raise _OutOfRoom
+            placed = _to_cells(model, shape, kept[: counts.sum()])
+            _measure_each(grid, chain, forest, record, row, counts, *placed)
+
+    _drive(advance, record, burn_in, progress, grid.counters)
+    cells, points = _to_cells(model, shape, ladder.points[0, : ladder.particles[0]])
+    return record, {
+        **arrays,
+        "random": np.array([chain.rng[0], chain.salt]),
+        "cells": cells,
+        "points": points,
+        "tags": 0 * cells,
+        "due": 0 * cells,
+        "counts": ladder.particles,
+        "ladder": ladder.points[:-1][np.arange(rows) < ladder.particles[:, None]],
     }
 
 
@@ -1944,6 +2778,10 @@ def simulate(
     ``"random-scan"``
         Remark 2.4, for real q >= 1. A sweep is ceil(q) steps, each of which deletes every
         cluster with chance 1/q and adds one thinned Poisson process.
+    ``"birth-death"``
+        Metropolis moves on the random-cluster measure, for T = 0, real q > 0 and small
+        boxes. A sweep is about 2 N + 16 moves. Above q = 27 it also runs copies at lower q
+        and z and swaps with them, which keeps it mixing at q = 10^6.
 
     ``progress`` is True for a bar, False for none, or a function of the sweeps done and
     their total; by default a bar shows in a terminal only. ``tuned=False`` turns off the
@@ -1955,17 +2793,26 @@ def simulate(
     sweeps, burn_in = _checked_length("sweeps", sweeps, burn_in, progress)
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
-    if isinstance(start, State):
-        if seed is not None:
-            raise ValueError("seed must be left out when start is a State, which has a stream")
-        state = start
-    else:
+    if not isinstance(start, State):
         seed = _checked_seed(seed)
-        state = State(model, sampler, _first_arrays(model, start, seed))
-    record, arrays = _with_enough_room(
-        max(_expected_density(model) * model.volume, len(state._arrays["cells"])),
-        functools.partial(_scan, state, state is not start, sweeps, burn_in, progress, bool(tuned)),
-    )
+    elif seed is not None:
+        raise ValueError("seed must be left out when start is a State, which has a stream")
+    expected = _expected_density(model) * model.volume
+
+    def job(counters: Array) -> tuple[_Record, dict[str, Array]]:
+        state = start if isinstance(start, State) else _first_state(model, sampler, start, seed)
+        if sampler == "birth-death":
+            attempt = functools.partial(_climb, state, sweeps, burn_in, progress, counters)
+        else:
+            options = state is not start, sweeps, burn_in, progress, bool(tuned)
+            attempt = functools.partial(_scan, state, *options, counters)
+        return _with_enough_room(max(expected, len(state._arrays["cells"])), attempt)
+
+    if sampler == "birth-death":
+        slow = expected > 100
+    else:  # crowded cells make each candidate slow
+        slow = model.q * (1 + model.z * model.volume * (1 + model.z / _LANES)) > 2e6
+    record, arrays = _interruptibly(job, slow)
     return Run(
         **_series(model, record, slice(burn_in, None)),
         model=model,
@@ -2010,20 +2857,26 @@ def invade(
     directions = _whole("directions", directions, 1, model.d)
     if not by_density and min(model.sides) <= 2 * _RANGE:
         raise ValueError(f"L must be above 2 for the percolation rule, not {L!r}")
-    random = np.random.SeedSequence(_checked_seed(seed)).generate_state(2, uint64)
+    random = _stream(_checked_seed(seed))
     shape = _grid_shape(model.sides, model.z * model.volume)
     goal = (4, round(model.z * model.volume)) if by_density else (directions, MAX_PARTICLES)
 
-    def attempt(room: int) -> Invasion:
-        grid = _new_grid(model, shape, room, tuned=True, tagged=True)._replace(covered=False)
+    def attempt(counters: Array, room: int) -> Invasion:
+        grid = _new_grid(model, shape, room, counters, tuned=True, tagged=True)._replace(
+            covered=False
+        )
         chain = _new_chain(model, grid, random, room, random_scan=False)
         forest = _new_forest(len(grid.used) * _LANES, room)
         record = _new_record(model, shape, burn_in + steps)
         tag, proposals = np.zeros(2, np.uint32), np.zeros(burn_in + steps, int64)
         advance = functools.partial(_invade, grid, chain, forest, record, tag, proposals, *goal)
-        _drive(advance, record, burn_in, progress, grid.counters, long_sweeps=room > 10**6)
+        _drive(advance, record, burn_in, progress, grid.counters)
         series = _series(model, record, slice(burn_in, None))
         z = proposals[burn_in:] / model.volume
         return Invasion(z, series["rho"], series["gamma"], series["wrapping"])
 
-    return _with_enough_room(model.z * model.volume, attempt)
+    expected = model.z * model.volume
+    return _interruptibly(
+        lambda counters: _with_enough_room(expected, functools.partial(attempt, counters)),
+        slow_steps=expected > 2e5,
+    )

@@ -1,0 +1,1 @@
+"""Statistics, campaigns, exact results and figures around ``cpotts_kernel``."""

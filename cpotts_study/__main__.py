@@ -1,0 +1,7 @@
+"""Let ``python -m cpotts_study`` stand in for ``cpotts``."""
+
+import sys
+
+from cpotts_study.cli import main
+
+sys.exit(main())

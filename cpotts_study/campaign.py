@@ -1,0 +1,260 @@
+"""Read a campaign file, and expand it into checked runs with their seeds."""
+
+import codecs
+import dataclasses
+import difflib
+import hashlib
+import itertools
+import json
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import cpotts_kernel as ck
+
+MAX_RUNS = 100_000
+MAX_SERIES = 10**7
+#: Longer runs keep histograms unless they ask for series.
+DEFAULT_SERIES_LIMIT = 200_000
+INVADED = "invaded"
+
+_DEFAULTS: dict[str, Any] = {
+    "T": 0.0,
+    "d": None,
+    "start": "ordered",
+    "sampler": "systematic",
+    "burn_in": 250,
+    "replica": 0,
+    "keep": None,
+    "z": None,
+    "rho": None,
+}
+_REQUIRED = ("q", "L", "sweeps")
+
+
+class CampaignError(ValueError):
+    """A campaign cannot be run as written."""
+
+
+def _digest(fields: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """Everything that decides a run's result."""
+
+    root_seed: int
+    q: float
+    z: float  # 0 in an invaded-cluster run, which finds it
+    T: float
+    sides: tuple[float, ...]
+    sampler: str
+    start: str
+    burn_in: int
+    sweeps: int
+    replica: int
+    keep: str
+    fixed_density: float  # of the invaded-cluster density rule, else 0
+
+    @classmethod
+    def from_json(cls, text: str) -> "RunSpec":
+        fields = json.loads(text)
+        return cls(**{**fields, "sides": tuple(fields["sides"])})
+
+    def to_json(self) -> str:
+        return json.dumps(dataclasses.asdict(self), sort_keys=True)
+
+    @property
+    def name(self) -> str:
+        """A short name that differs between any two different runs."""
+        return _digest(vars(self))[:20]
+
+    @property
+    def seed(self) -> int:
+        """Sixty bits of a hash of the root seed and the parameters, whatever is kept."""
+        return int(_digest({**vars(self), "keep": None})[:15], 16)
+
+    @property
+    def model(self) -> ck.Model:
+        return ck.Model(self.q, self.z, self.T, self.sides)
+
+    @property
+    def volume(self) -> float:
+        return math.prod(self.sides)
+
+    @property
+    def length(self) -> int:
+        """The number of sweeps, burn-in included."""
+        return self.burn_in + self.sweeps
+
+    @property
+    def seconds_per_sweep(self) -> float:
+        """A rough guess, for the progress bar and the first checkpoint."""
+        if self.sampler == "birth-death":
+            return 1e-3
+        per_particle = (80 + (2 if self.T == 0 else 5) * self.q) * (
+            1 if len(self.sides) == 2 else 4
+        )
+        return 1e-9 * (per_particle * (self.z or 5) * self.volume + 200 * self.q + 2000)
+
+    def __str__(self) -> str:
+        sides = " x ".join(f"{side:g}" for side in self.sides)
+        return (
+            f"q={self.q:g} z={self.z:g} T={self.T:g} L={sides} {self.sampler} {self.start} "
+            f"{self.burn_in}+{self.sweeps} replica={self.replica} seed={self.root_seed}"
+        )
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    # Only comments may hold more than ASCII, so a legacy code page cannot change a run.
+    text = raw.decode(encoding, errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def _nearest(word: str, options: tuple[str, ...], what: str) -> str:
+    """Return the option that ``word`` spells, in any case and with - or _."""
+    plain = {option.lower().replace("-", "_"): option for option in options}
+    typed = word.strip().lower().replace("-", "_").replace(" ", "_")
+    if typed in plain:
+        return plain[typed]
+    guess = plain[difflib.get_close_matches(typed, plain, n=1, cutoff=0)[0]]
+    raise CampaignError(
+        f"unknown {what} {word!r}; did you mean {guess!r}? (valid: {', '.join(options)})"
+    )
+
+
+def _known_keys(table: Any, keys: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise CampaignError(f"expected a table of keys, not {table!r}")
+    found: dict[str, Any] = {}
+    for typed, value in table.items():
+        key = _nearest(typed, keys, "key")
+        if key in found:
+            raise CampaignError(f"{key} is given twice")
+        found[key] = value
+    if missing := [key for key in required if key not in found]:
+        raise CampaignError(f"{' and '.join(missing)} must be given")
+    return found
+
+
+def _word(key: str, value: Any, options: tuple[str, ...]) -> str:
+    if not isinstance(value, str):
+        raise CampaignError(f"{key} must be one of {', '.join(options)}, not {value!r}")
+    return _nearest(value, options, key)
+
+
+def _whole(key: str, value: Any, least: int) -> int:
+    if type(value) not in (int, float) or not least <= value < 2**63 or value != int(value):
+        raise CampaignError(f"{key} must be a whole number from {least} to 2^63, not {value!r}")
+    return int(value)
+
+
+def _too_many(count: int) -> CampaignError:
+    return CampaignError(f"that makes {count:,} runs, over the limit of {MAX_RUNS:,}")
+
+
+def _values(key: str, value: Any) -> list[Any]:
+    """Return the values that a scalar, a list or a range stands for."""
+    if value == []:
+        raise CampaignError(f"{key} is an empty list")
+    if not isinstance(value, dict):
+        return value if isinstance(value, list) else [value]
+    ends = _known_keys(value, ("from", "to", "step"), ("from", "to", "step"))
+    if any(type(end) not in (int, float) or not math.isfinite(end) for end in ends.values()):
+        raise CampaignError(f"the range of {key} must be finite numbers, not {value!r}")
+    # Decimal steps give exactly the numbers that one would type in a list.
+    first, last, step = (Decimal(repr(ends[name])) for name in ("from", "to", "step"))
+    if step <= 0 or last < first:
+        raise CampaignError(f"the range of {key} needs step > 0 and to >= from")
+    count = int((last - first) / step) + 1
+    if count > MAX_RUNS:
+        raise _too_many(count)
+    return [float(first + i * step) for i in range(count)]
+
+
+def _spec(root_seed: int, given: dict[str, Any]) -> RunSpec:
+    sampler = _word("sampler", given["sampler"], (*ck.SAMPLERS, INVADED))
+    start = _word("start", given["start"], ck.STARTS)
+    invaded, rho = sampler == INVADED, given["rho"]
+    if invaded == (given["z"] is not None):
+        raise CampaignError(
+            "an invaded run finds z: leave it out" if invaded else "z must be given"
+        )
+    if rho is not None and not (invaded and type(rho) in (int, float) and 0 < rho < math.inf):
+        raise CampaignError("rho must be a positive number, and is for invaded runs only")
+    model = ck.Model(
+        given["q"], given["z"] if not invaded else rho or 2, given["T"], given["L"], given["d"]
+    )
+    ck.check(model, "systematic" if invaded else sampler, start)
+    if invaded and rho is None and min(model.sides) <= 2:
+        raise CampaignError("L must be above 2 for the percolation rule")
+    burn_in, sweeps = _whole("burn_in", given["burn_in"], 0), _whole("sweeps", given["sweeps"], 1)
+    usual = "series" if invaded or sweeps <= DEFAULT_SERIES_LIMIT else "histograms"
+    options = ("series",) if invaded else ("series", "histograms")
+    keep = _word("keep", usual if given["keep"] is None else given["keep"], options)
+    if burn_in + sweeps * (keep == "series") > MAX_SERIES or sweeps > 2 * 10**9:
+        raise CampaignError(
+            f"burn_in and sweeps pass the limit of {MAX_SERIES:,} sweeps in a series, "
+            "or 2e9 with keep = 'histograms'"
+        )
+    return RunSpec(
+        root_seed=root_seed,
+        q=float(model.q),
+        z=0.0 if invaded else model.z,
+        T=model.T,
+        sides=model.sides,
+        sampler=sampler,
+        start="empty" if invaded else start,
+        burn_in=burn_in,
+        sweeps=sweeps,
+        replica=_whole("replica", given["replica"], 0),
+        keep=keep,
+        fixed_density=float(rho or 0),
+    )
+
+
+def parse_campaign(text: str) -> list[RunSpec]:
+    """Return a campaign's runs in the order written, each once. All are checked first."""
+    try:
+        top = _known_keys(tomllib.loads(text), ("seed", "runs"), ("seed", "runs"))
+    except tomllib.TOMLDecodeError as error:
+        raise CampaignError(f"not valid TOML: {error}") from None
+    root_seed = _whole("seed", top["seed"], 0)
+    tables = top["runs"] if isinstance(top["runs"], list) else [top["runs"]]
+    if not tables:
+        raise CampaignError("runs is empty")
+    number, grids, specs = 0, [], []
+    try:
+        for number, table in enumerate(tables, 1):
+            given = _DEFAULTS | _known_keys(table, (*_REQUIRED, *_DEFAULTS), _REQUIRED)
+            grids.append((number, {key: _values(key, value) for key, value in given.items()}))
+        count = sum(math.prod(map(len, grid.values())) for _, grid in grids)
+        if count > MAX_RUNS:
+            raise _too_many(count)
+        for number, grid in grids:  # noqa: B007 (the message below names it)
+            for values in itertools.product(*grid.values()):
+                specs.append(_spec(root_seed, dict(zip(grid, values, strict=True))))
+    except (TypeError, ValueError) as error:
+        raise CampaignError(f"[[runs]] table {number}: {error}") from None
+    return list(dict.fromkeys(specs))
+
+
+def read_campaign(path: str | Path) -> list[RunSpec]:
+    """Return the runs of a campaign file, in UTF-8 or UTF-16 and with any line ends."""
+    try:
+        return parse_campaign(_decode(Path(path).read_bytes()))
+    except CampaignError as error:
+        raise CampaignError(f"{path}: {error}") from None

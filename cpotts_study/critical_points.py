@@ -1,0 +1,191 @@
+"""Our best critical activities, from the wrapping balance and from equal pressures."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.optimize import newton
+from scipy.spatial import ConvexHull
+
+from cpotts_study.book_data import archived
+from cpotts_study.pressure import Coexistence, equal_pressures
+from cpotts_study.reweighting import Ensemble, Histograms
+from cpotts_study.statistics import Estimate, fit_line, fit_power
+
+#: The correlation-length exponent of the three-dimensional Ising model, rounded.
+ISING_NU_3D = 0.63
+
+
+def balance_point(ensemble: Ensemble, q: float, guess: float) -> float:
+    """Return the z at which P(both directions) = q P(none)."""
+
+    def imbalance(z: float) -> float:
+        none, _, both, _ = ensemble.wrapping_given_n @ ensemble.distribution(z)
+        return math.log(both / (q * none))
+
+    return ensemble.checked(newton(imbalance, guess, x1=guess * 1.001, tol=1e-9))
+
+
+def barrier(ensemble: Ensemble, z: float) -> float:
+    """Return how far log P(N) dips below its concave hull, which z does not affect.
+
+    For two peaks this is the depth of the valley once they are tuned to equal heights. z only
+    picks the range of N. The histogram is smoothed over a sixth of its standard deviation.
+    """
+    n = np.arange(ensemble.particles[0], ensemble.particles[-1] + 1)
+    p = np.bincount(ensemble.particles - n[0], ensemble.distribution(z))
+    p = gaussian_filter1d(p, math.sqrt(p @ (n - p @ n) ** 2) / 6)
+    bulk = abs(p.cumsum() - 0.5) < 0.49
+    n, log_p = n[bulk], np.log(p[bulk])
+    floor = [(n[0], log_p.min() - 1), (n[-1], log_p.min() - 1)]
+    corners = np.sort(ConvexHull([*zip(n, log_p, strict=True), *floor]).vertices)[:-2]
+    return float((np.interp(n, n[corners], log_p[corners]) - log_p).max())
+
+
+class Box:
+    """One q, T and L of the balance campaign, measured at its own balance point."""
+
+    def __init__(self, histograms: Histograms) -> None:
+        self.histograms, self.q, self.L = histograms, histograms.q, int(histograms.sides[0])
+        self._root = functools.cache(
+            lambda ensemble: balance_point(ensemble, self.q, histograms.activities[0])
+        )
+        self.z = histograms.estimate(self._root)
+
+    def wrapping(self, directions: int) -> Estimate:
+        return self.histograms.estimate(lambda e: e.wrapping(self._root(e))[directions])
+
+    def largest(self) -> Estimate:
+        return self.histograms.estimate(lambda e: e.largest(self._root(e)))
+
+    def steepness(self) -> Estimate:
+        """Return the z-derivative of P(both) - P(none), which grows as L^(1/ν)."""
+        return self.histograms.estimate(
+            lambda e: e.slope(e.wrapping_given_n[2] - e.wrapping_given_n[0], self._root(e))
+        )
+
+    def barrier(self) -> Estimate:
+        return self.histograms.estimate(lambda e: barrier(e, self.z.value))
+
+    def jump(self) -> Estimate:
+        """Return the mean density given wrapping both ways, less that given no wrapping."""
+
+        def difference(e: Ensemble) -> float:
+            joint = e.wrapping_given_n[[2, 0]] * e.distribution(self._root(e))
+            ordered, disordered = joint @ e.particles / joint.sum(axis=1) / e.volume
+            return ordered - disordered
+
+        return self.histograms.estimate(difference)
+
+
+@functools.cache
+def boxes(q: float, T: float) -> list[Box]:
+    runs = archived("balance").select(q=q, T=T)
+    return [Box(Histograms(runs.select(L=L))) for L in runs.values("L")]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A value with its statistical and its systematic error."""
+
+    value: float
+    statistical: float
+    systematic: float
+    method: str
+
+    @property
+    def total(self) -> Estimate:
+        return Estimate(self.value, math.hypot(self.statistical, self.systematic))
+
+
+def drift_fit(sizes: list[Box], power: float = 3) -> tuple[Estimate, Estimate, float]:
+    """Fit z(L) = z_c + a (L / 8)^(-power); return z_c, a and χ² per degree of freedom."""
+    values, errors = np.transpose([box.z for box in sizes])
+    return fit_line([(box.L / 8) ** -power for box in sizes], values, errors)
+
+
+def extrapolate(sizes: list[Box]) -> Budget:
+    """Take the balance points to L = ∞.
+
+    The drift's power is not known, so the systematic error is the largest shift when it is
+    2 or 4 and not 3, or when the smallest of three or more boxes is left out.
+    """
+    best = drift_fit(sizes)[0]
+    others = [drift_fit(sizes, 2), drift_fit(sizes, 4)]
+    others += [drift_fit(sizes[1:])] if len(sizes) > 2 else []
+    shift = max(abs(fit[0].value - best.value) for fit in others)
+    return Budget(*best, shift, "wrapping balance")
+
+
+@functools.cache
+def coexistence(q: int, T: float) -> Coexistence:
+    return equal_pressures(archived("pressure").select(q=q, T=T))
+
+
+def by_pressures(q: int, T: float) -> Budget:
+    found = coexistence(q, T)
+    return Budget(*found.z, found.quadrature_error, "equal pressures")
+
+
+@functools.cache
+def best(q: float, T: float) -> Budget:
+    """Return our best z_c in the plane: by the balance wherever the chain tunnels."""
+    return extrapolate(boxes(q, T)) if boxes(q, T) else by_pressures(int(q), T)
+
+
+def target_error(q: float, T: float) -> float:
+    """Return the total error that the campaigns are meant to reach."""
+    return 1e-3 if q > 10 else 5e-4 if q > 5 else 2e-4 if T > 0 else 1e-4
+
+
+def exponents(sizes: list[Box]) -> tuple[Estimate, Estimate]:
+    """Return the effective ν and fractal dimension over these boxes."""
+    sides = [box.L for box in sizes]
+    inverse = fit_power(sides, [box.steepness() for box in sizes])
+    nu = Estimate(1 / inverse.value, inverse.error / inverse.value**2)
+    return nu, fit_power(sides, [box.largest() for box in sizes])
+
+
+@functools.cache
+def cubes() -> list[Histograms]:
+    runs = archived("three_dimensions")
+    return [Histograms(runs.select(L=L)) for L in runs.values("L")]
+
+
+def mean_wrapping(ensemble: Ensemble, z: float) -> float:
+    """Return the chance of wrapping, averaged over at least one, two and three directions."""
+    return float(ensemble.wrapping(z) @ np.arange(4) / 3)
+
+
+def common_crossing(sizes: list[Histograms]) -> Estimate:
+    """Return the z where the cubes' wrapping curves meet.
+
+    Near it W_L(z) = W* + W_L′ (z - z_c), so W_L(z) against W_L′ is a line of slope z - z_c.
+    """
+    z = sizes[0].activities[0]
+    heights = np.array([h.estimate(lambda e: mean_wrapping(e, z)) for h in sizes])
+    slopes = [h.whole.slope(np.arange(4) / 3 @ h.whole.wrapping_given_n, z) for h in sizes]
+    offset = fit_line(slopes, *heights.T)[1]
+    return Estimate(z - offset.value, offset.error)
+
+
+def _limiting_density(sizes: list[Histograms], z: float) -> Estimate:
+    densities = np.array([h.density(z) for h in sizes])
+    return fit_line([h.sides[0] ** (1 / ISING_NU_3D - 3) for h in sizes], *densities.T)[0]
+
+
+@functools.cache
+def three_dimensions() -> tuple[Budget, Budget]:
+    """Return z_c and ρ_c for q = 2, T = 0; the systematic errors drop the smallest cubes."""
+    found = []
+    for sizes in (cubes(), cubes()[1:], cubes()[2:]):
+        z = common_crossing(sizes)
+        rho, moved = (_limiting_density(sizes, z.value + shift) for shift in (0, z.error))
+        found.append((z, Estimate(rho.value, rho.error + abs(moved.value - rho.value))))
+    z_c, rho_c = (
+        Budget(*middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings")
+        for middle, *rest in zip(found[1], found[0], found[2], strict=True)
+    )
+    return z_c, rho_c

@@ -1,0 +1,202 @@
+"""Measure how likely fragile clusters are on the L = 2 torus, for the dissociation chapter.
+
+At T = 0 the weight z^N q^k is constant on each *stratum* of configurations with N particles
+in k clusters. So what a stratum's configurations look like does not depend on q or z, and
+runs at a few of those give every probability at all of them, however small.
+
+``python -m cpotts_study.dissociation_survey`` remakes the tables.
+"""
+
+import math
+import tomllib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+import cpotts_kernel as ck
+from cpotts_study.confinement import Confined, confinement
+from cpotts_study.exact import pair_weight
+from cpotts_study.book_data import DATA
+from cpotts_study.reweighting import log_density_of_states
+from cpotts_study.statistics import Array, Estimate, block_estimate, jackknife_error
+
+FOLDER = DATA / "dissociation"
+SIDE = 2.0
+
+
+def settings() -> dict[str, Any]:
+    return tomllib.loads((FOLDER / "survey.toml").read_text())
+
+
+def _configurations(
+    model: ck.Model, sampler: str, count: int, gap: int, seed: int
+) -> Iterator[ck.Run]:
+    run = ck.simulate(model, gap, burn_in=20 * gap, seed=seed, sampler=sampler)
+    for _ in range(count):
+        run = ck.simulate(model, gap, start=run.state)
+        yield run
+
+
+def _examine(positions: Array, plan: dict[str, Any], seed: int) -> dict[str, float]:
+    """Return a configuration's indicators. "surely" and "possibly" bracket what is unresolved."""
+    graph = ck.find_clusters(positions, SIDE)
+    delta, error, kinds = 0.0, 0.0, Counter[str]()
+    for label, size in enumerate(graph.sizes):
+        member = int(np.argmax(graph.labels == label))
+        kind = "singleton" if size == 1 else "large"
+        if size > 1:
+            found = ck.dissociation_probability(positions, SIDE, member, plan["throws"], seed)
+            delta, error = max((delta, error), (found.value, found.error))
+        if 1 < size < plan["large"]:
+            verdict = confinement(positions, SIDE, member, plan["eta"], boxes=300)
+            kind = {Confined.YES: "confined", Confined.NO: "loose"}.get(verdict, "undecided")
+        kinds[kind] += size
+    return {
+        "fragile": delta >= plan["delta"],
+        "surely_fragile": delta - 3 * error >= plan["delta"],
+        "possibly_fragile": delta + 3 * error >= plan["delta"],
+        "surely_neither": not kinds["large"] and kinds["loose"] > 0,
+        "possibly_neither": not kinds["large"] and kinds["loose"] + kinds["undecided"] > 0,
+        **{k: kinds[k] / max(1, len(positions)) for k in ("singleton", "confined", "large")},
+    }
+
+
+def _survey_strata(plan: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    visits, examined = [], []
+    for replica in range(plan["replicas"]):
+        met = defaultdict(list)
+        for index, (q, z) in enumerate(plan["points"]):
+            seed, counts = (plan["seed"] * 1000 + replica) * 1000 + index, Counter[Any]()
+            model = ck.Model(q, z, L=SIDE)
+            for run in _configurations(model, "birth-death", plan["snapshots"], plan["gap"], seed):
+                counts.update(zip(run.particles, run.clusters, strict=True))
+                met[run.particles[-1], run.clusters[-1]].append(run.final.positions)
+            visits += [(replica, q, z, n, k, count) for (n, k), count in sorted(counts.items())]
+        generator = np.random.default_rng([plan["seed"], replica])
+        for (n, k), found in sorted(met.items()):
+            # Strata of singletons, or of one big cluster, hardly vary.
+            wanted = plan["examined"] // (1 if 1 < k < n <= k + 2 else 8 if k < n < 12 else 64)
+            for i in generator.permutation(len(found))[:wanted]:
+                row = _examine(found[i], plan, int(generator.integers(2**62)))
+                examined.append({"replica": replica, "N": n, "k": k, "examined": 1, **row})
+    sums = pd.DataFrame(examined).groupby(["replica", "N", "k"]).sum().reset_index()
+    return pd.DataFrame(visits, columns=["replica", "q", "z", "N", "k", "sweeps"]), sums
+
+
+def warm_dissociation(
+    others: Array, size: int, T: float, throws: int, generator: np.random.Generator
+) -> float:
+    """Estimate our δ for T > 0 on the L = 2 torus.
+
+    The cluster's points are redrawn with density ∝ s^(neighbours among the others), its edges
+    are redrawn with chance 1 - s, and δ is the chance that the result is not connected.
+    """
+
+    def in_range(a: Array, b: Array) -> Array:
+        gaps = abs(a - b)
+        return (np.minimum(gaps, SIDE - gaps) ** 2).sum(axis=-1) <= 1
+
+    s, points = pair_weight(T), np.empty((0, 2))
+    # Each particle misses only the far corners, so a fine grid bounds the fewest neighbours.
+    ticks = (np.arange(16) + 0.5) * SIDE / 16
+    gaps = abs(np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 1, 2) - others)
+    sure = (np.minimum(np.minimum(gaps, SIDE - gaps) + SIDE / 32, 1) ** 2).sum(axis=2) <= 1
+    least = sure.sum(axis=1)
+    while len(points) < throws * size:
+        cell = generator.choice(256, 2 * throws * size, p=softmax(least * math.log(s)))
+        trial = (
+            (np.column_stack([cell % 16, cell // 16]) + generator.random((len(cell), 2)))
+            * SIDE
+            / 16
+        )
+        excess = in_range(trial[:, None], others).sum(axis=1) - least[cell]
+        points = np.concatenate([points, trial[generator.random(len(cell)) < s**excess]])
+    thrown = points[: throws * size].reshape(throws, size, 2)
+    edges = np.triu(generator.random((throws, size, size)) >= s, 1)
+    edges = (edges | edges.transpose(0, 2, 1)) & in_range(thrown[:, :, None], thrown[:, None])
+    reached = np.tile(np.arange(size) == 0, (throws, 1))
+    while (grown := reached | (edges & reached[:, None]).any(axis=2)).sum() > reached.sum():
+        reached = grown
+    return float(1 - reached.all(axis=1).mean())
+
+
+def _survey_warm(plan: dict[str, Any]) -> pd.DataFrame:
+    warm = plan["warm"]
+    rows: list[tuple[float, ...]] = []
+    generator = np.random.default_rng(plan["seed"])
+    for q in warm["q"]:
+        for z in np.multiply(warm["z_over_log_q"], math.log(q + 1)):
+            model, deltas = ck.Model(q, z, warm["T"], SIDE), []
+            for run in _configurations(model, "systematic", warm["snapshots"], 1, len(rows)):
+                graph, positions = run.graph(), run.final.positions
+                each = [
+                    warm_dissociation(
+                        positions[graph.labels != label], size, model.T, warm["throws"], generator
+                    )
+                    for label, size in enumerate(graph.sizes)
+                    if size > 1
+                ]
+                deltas.append(max(each, default=0.0))
+            margin = 3 * math.sqrt(plan["delta"] * (1 - plan["delta"]) / warm["throws"])
+            chance = block_estimate(np.array(deltas) >= plan["delta"])
+            unclear = np.mean(abs(np.array(deltas) - plan["delta"]) < margin)
+            rows.append((q, z, *chance, unclear))
+    return pd.DataFrame(rows, columns=["q", "z", "fragile", "error", "unclear"])
+
+
+class Strata:
+    """The stored survey, as a function of q and z."""
+
+    def __init__(self) -> None:
+        visits, sums = (pd.read_csv(FOLDER / f"{name}.csv") for name in ("visits", "strata"))
+        self._versions = [
+            self._combine(visits[visits.replica != left_out], sums[sums.replica != left_out])
+            for left_out in (-1, *visits.replica.unique())
+        ]
+
+    @staticmethod
+    def _combine(visits: pd.DataFrame, sums: pd.DataFrame) -> dict[str, Array]:
+        counts = visits.pivot_table("sweeps", ["q", "z"], ["N", "k"], "sum", fill_value=0)
+        n, k = np.transpose(list(counts.columns))
+        log_q, log_z = np.log(list(counts.index)).T
+        density = log_density_of_states(counts.to_numpy(), np.outer(log_z, n) + np.outer(log_q, k))
+        totals = sums.drop(columns="replica").groupby(["N", "k"]).sum()
+        means = totals.div(totals.examined, axis=0).reindex(counts.columns)
+        means["unexamined"] = means.examined.isna()
+        columns = {str(name): column.to_numpy(float) for name, column in means.fillna(0).items()}
+        return columns | {"N": n, "k": k, "log_density": density}
+
+    @staticmethod
+    def _means(table: dict[str, Array], name: str, q: float, z: Array) -> Array:
+        log_weights = (
+            table["log_density"] + table["k"] * math.log(q) + np.outer(np.log(z), table["N"])
+        )
+        return softmax(log_weights, axis=1) @ table[name]
+
+    def _estimate(self, function: Callable[[dict[str, Array]], float]) -> Estimate:
+        whole, *partial = map(function, self._versions)
+        return Estimate(float(whole), float(jackknife_error(partial)))
+
+    def mean(self, name: str, q: float, z: float) -> Estimate:
+        """Return the mean of an indicator or share, or of "N" or "k"."""
+        return self._estimate(lambda table: self._means(table, name, q, np.array([z]))[0])
+
+    def worst(self, name: str, q: float) -> Estimate:
+        """Return the largest mean over z, up to well inside the ordered regime."""
+        z = np.geomspace(1e-2 / q, 1.5 + 0.75 * math.log(q), 400)
+        return self._estimate(lambda table: self._means(table, name, q, z).max())
+
+
+def main() -> None:
+    plan = settings()
+    tables = (*_survey_strata(plan), _survey_warm(plan))
+    for name, table in zip(("visits", "strata", "warm"), tables, strict=True):
+        table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.8g")
+
+
+if __name__ == "__main__":
+    main()

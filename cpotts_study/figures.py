@@ -1,0 +1,81 @@
+"""The book's one style, for figures, tables and numbers quoted in the text."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
+from numpy.typing import ArrayLike
+
+from cpotts_study.statistics import Estimate
+
+#: Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
+MARKERS = "osD^vPX*"
+START_COLOUR = {"ordered": COLOURS[0], "disordered": COLOURS[1], "crystal": COLOURS[2]}
+
+
+def use_style() -> None:
+    """Draw on opaque white, so that figures stay legible in the site's dark theme."""
+    mpl.rcParams.update(
+        {
+            "axes.prop_cycle": mpl.cycler(color=COLOURS),
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "axes.titlesize": 10,
+            "axes.formatter.useoffset": False,
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 110,
+            "figure.facecolor": "white",
+            "figure.figsize": (7.2, 3.4),
+            "font.size": 10,
+            "legend.fontsize": 8.5,
+            "legend.frameon": False,
+            "lines.linewidth": 1.2,
+            "lines.markersize": 4,
+        }
+    )
+
+
+def plot_estimates(
+    ax: Axes, x: ArrayLike, estimates: Iterable[Estimate], style: int = 0, **options: Any
+) -> None:
+    """Draw points with error bars, in the colour and marker numbered ``style``."""
+    values, errors = np.reshape(list(estimates), (-1, 2)).T
+    defaults = {"color": COLOURS[style], "marker": MARKERS[style], "linestyle": "none"}
+    ax.errorbar(x, values, errors, **defaults | options)
+
+
+def size_axis(ax: Axes, sizes: Iterable[float]) -> None:
+    """Make the horizontal axis a logarithmic one of box sizes."""
+    ticks = list(sizes)
+    ax.set(xscale="log", xlabel="$L$")
+    ax.set_xticks(ticks, [f"{size:g}" for size in ticks])
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _text(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def markdown_table(rows: Iterable[Mapping[str, object]]) -> str:
+    body = list(rows)
+    lines = [list(body[0]), ["---"] * len(body[0]), *(map(_text, row.values()) for row in body)]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def show_table(rows: Iterable[Mapping[str, object]]) -> None:
+    """Show rows as Markdown, which Jupyter, the site and the PDF all typeset."""
+    display({"text/markdown": markdown_table(rows)}, raw=True)
+
+
+def quote(**numbers: object) -> None:
+    """Print values, and hand them to the text's ``glue:text`` roles."""
+    prefix = "application/papermill.record/"  # what myst_nb.glue writes, without importing Sphinx
+    for name, value in numbers.items():
+        scrap = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({prefix + "text/plain": _text(value)}, raw=True, metadata=scrap)
+    print("\n".join(f"{name} = {_text(value)}" for name, value in numbers.items()))

@@ -1,0 +1,56 @@
+"""Re-run archived runs and compare."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import cpotts_kernel as ck
+from cpotts_study.archive import Archive
+from cpotts_study.results import TABLES, Result, advance
+from cpotts_study.statistics import block_estimate, mean_estimate
+
+_TOLERANCE = 5  # standard errors; more than the usual four, as many runs are compared
+
+
+class Verdict(NamedTuple):
+    passed: bool
+    message: str
+
+
+def rerun(result: Result, seconds: float = 2.0) -> Verdict:
+    """Repeat about so many seconds of a run from its seed.
+
+    The bits must match if the stream version does. Otherwise the whole stored series is
+    repeated, however long that takes, and the mean density must agree within errors.
+    """
+    spec, stored = result.spec, len(result.data["particles"])
+    if result.stream_version != ck.STREAM_VERSION:
+        if spec.sweeps < 20:
+            return Verdict(False, "another stream version, and too short to compare within errors")
+        old, new = (
+            max(mean_estimate(r.series("rho"), warn=False), block_estimate(r.series("rho")))
+            for r in (result, advance(Result(spec), stored))
+        )
+        gap = abs(old.sigmas_from(new))
+        return Verdict(
+            gap <= _TOLERANCE, f"another stream version; {gap:.1f} standard errors apart"
+        )
+    affordable = max(1, int(min(seconds / spec.seconds_per_sweep, spec.length)))
+    again = advance(
+        Result(spec), affordable if affordable == spec.length else min(affordable, stored)
+    )
+    if again.finished:
+        same = again.checksum == result.checksum
+    else:
+        same = all(
+            np.array_equal(again.data[k], result.data[k][: again.done]) for k in TABLES["sweep"]
+        )
+    outcome = "the same bits" if same else "DIFFERENT bits"
+    return Verdict(same, f"{outcome} in {again.done} of {spec.length} sweeps")
+
+
+def sample(archive: Archive, count: int) -> list[Result]:
+    """Return runs that are spread evenly through an archive."""
+    return [
+        archive[i] for i in np.linspace(0, len(archive) - 1, min(count, len(archive)), dtype=int)
+    ]

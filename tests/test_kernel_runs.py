@@ -1,0 +1,205 @@
+"""Measurements, continuation and shortcuts of ``simulate`` and ``invade``."""
+
+import dataclasses
+
+import brute_force
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cpotts_kernel as ck
+
+M = ck.Model
+SERIES = [field.name for field in dataclasses.fields(ck.Trace)]
+SIDES = st.sampled_from([0.5, 1.2, 2, 2.5, 2.9, 3, 4.7, 8])
+MODELS = st.builds(
+    M,
+    q=st.sampled_from([1, 2, 3, 10]),
+    z=st.sampled_from([0.2, 1.0, 1.9, 5.0]),
+    T=st.sampled_from([0, 0.5, 3]),
+    L=st.tuples(SIDES, SIDES) | st.tuples(SIDES) | st.tuples(*[SIDES.filter(lambda s: s < 4)] * 3),
+)
+
+
+def assert_same(one, other):
+    for name in [*SERIES, "histogram_sums"]:
+        np.testing.assert_array_equal(getattr(one, name), getattr(other, name))
+    np.testing.assert_equal(one.state.to_arrays(), other.state.to_arrays())
+
+
+def assert_measured_right(run):
+    model, positions = run.model, run.final.positions
+    drawn = run.graph().edges if model.T > 0 else None
+    _, labels, ranks = brute_force.graph(positions, model.sides, drawn)
+    sizes, n = np.bincount(labels), max(1, len(positions))
+    assert np.all((positions >= 0) & (positions < model.sides))
+    assert (run.particles[-1], run.clusters[-1]) == (len(positions), len(sizes))
+    assert run.gamma[-1] == sizes.max(initial=0) / n
+    assert run.wrapping[-1] == ranks.max(initial=0)
+    assert run.d_perc[-1] == pytest.approx(brute_force.d_perc(positions, model.sides, labels))
+    shares = np.bincount(np.minimum(100 * sizes // n, 99), sizes / n, minlength=100)
+    assert run.size_histogram == pytest.approx(shares, abs=1e-9)
+    small = np.bincount(sizes - 1, sizes / n, minlength=100)[:100]
+    assert run.small_cluster_histogram == pytest.approx(small, abs=1e-9)
+    assert len(set(zip(labels, run.final.types, strict=True))) == len(sizes)
+
+
+@settings(max_examples=150)
+@given(MODELS, st.sampled_from(ck.SAMPLERS[:2]), st.sampled_from(ck.STARTS), st.integers(0, 999))
+def test_measurements_match_brute_force(model, sampler, start, seed):
+    assert_measured_right(ck.simulate(model, 1, 6, start, seed, sampler))
+
+
+@pytest.mark.parametrize("model", [M(2, 1.72, L=26), M(4, 2.27, 0.5, 22), M(3, 1.9, L=(2.5, 40))])
+@pytest.mark.parametrize("seed", range(3))
+def test_measurements_near_criticality(model, seed):
+    assert_measured_right(ck.simulate(model, 1, 30, "disordered", seed))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_birth_death_measurements(seed):
+    assert_measured_right(ck.simulate(M(2, 1.6, L=5), 1, 5, seed=seed, sampler="birth-death"))
+
+
+@pytest.mark.parametrize("sampler", ck.SAMPLERS[:2])
+@pytest.mark.parametrize(
+    ("model", "sweeps"),
+    [
+        (M(2, 1.718, L=70), 20),
+        (M(5, 2.17, L=(3.3, 17)), 200),
+        (M(4, 2.05, L=180), 4),
+        (M(10, 2.97, 0.5, 180), 2),
+        (M(50, 3.6, L=30.7), 20),
+        (M(3, 8, 1, 60), 3),
+        (M(4, 200, L=3), 4),
+        (M(3, 0.2, L=50), 20),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("start", ["ordered", "crystal"])
+def test_shortcuts_change_no_bit(model, sweeps, start, sampler):
+    runs = [
+        ck.simulate(model, sweeps, 0, start, 1, sampler, tuned=tuned) for tuned in (True, False)
+    ]
+    assert_same(*runs)
+
+
+@pytest.mark.parametrize(
+    ("model", "sampler"),
+    [
+        (M(4, 2.05, L=12), "systematic"),
+        (M(3, 9, 0.5, 5), "systematic"),
+        (M(2.5, 1.9, 0.5, 7), "random-scan"),
+        (M(2, 1, L=4, d=3), "random-scan"),
+        (M(1e4, 5, L=2), "birth-death"),
+    ],
+)
+def test_a_split_run_has_the_bits_of_an_unbroken_one(model, sampler):
+    whole = ck.simulate(model, 50, 5, "disordered", 9, sampler)
+    first = ck.simulate(model, 13, 5, "disordered", 9, sampler)
+    second = ck.simulate(model, 37, start=ck.State.from_arrays(first.state.to_arrays()))
+    joined = {name: np.append(getattr(first, name), getattr(second, name)) for name in SERIES}
+    sums = first.histogram_sums + second.histogram_sums
+    assert_same(whole, dataclasses.replace(second, **joined, histogram_sums=sums))
+
+
+def test_burn_in_is_the_start_of_the_same_chain():
+    whole, cut = (ck.simulate(M(3, 2, L=8), 30 - n, n, seed=1) for n in (0, 10))
+    assert np.array_equal(np.append(cut.burn_in.gamma, cut.gamma), whole.gamma)
+
+
+def test_outgrowing_the_arrays_changes_no_bit(monkeypatch):
+    model = M(3, 12, 5, 20)
+    usual, rooms, scan = ck.simulate(model, 3, seed=1), [], ck._scan
+
+    def cramped(*args):
+        rooms.append(args[-1] // 2)
+        return scan(*args[:-1], rooms[-1])
+
+    monkeypatch.setattr(ck, "_scan", cramped)
+    assert_same(usual, ck.simulate(model, 3, seed=1))
+    assert len(rooms) > 1
+
+
+def test_neighbouring_seeds_are_independent():
+    one, other = (ck.simulate(M(1, 1, L=4), 10_000, seed=seed).rho for seed in (7, 8))
+    assert abs(np.corrcoef(one, other)[0, 1]) < 4 / np.sqrt(10_000)
+
+
+def test_an_unseeded_run_records_its_seed():
+    run = ck.simulate(M(2, 1, L=5), 5)
+    assert_same(run, ck.simulate(M(2, 1, L=5), 5, seed=run.seed))
+
+
+def test_starts():
+    model = M(5, 2, L=30)
+    ordered, disordered, crystal = (ck.initial_configuration(model, s, 1) for s in ck.STARTS)
+    assert set(ordered.types) == {0} and set(disordered.types) == set(crystal.types) == set(
+        range(5)
+    )
+    assert abs(len(ordered.types) - 1800) < 4 * np.sqrt(1800)
+    assert ck.find_clusters(crystal.positions, 30).count == len(crystal.types) == 29**2
+    assert_same(*(ck.simulate(model, 2, 0, start, 1) for start in ("disordered", disordered)))
+
+
+def test_the_scan_goes_through_the_types_in_order():
+    """Type 0 is redrawn while type 1 still blocks the box, so type 1 always keeps it."""
+    start = ck.Configuration(np.array([[0.1, 0.1], [0.2, 0.2]]), np.array([0, 1]))
+    model = M(2, 1, L=1)
+    empty = np.mean(
+        [ck.simulate(model, 1, 0, start, seed).particles[0] == 0 for seed in range(600)]
+    )
+    assert abs(empty - np.exp(-1)) < 4 * 0.02 < abs(empty - np.exp(-2))
+
+
+def test_edges_have_the_right_chance():
+    model = M(1, 2, 1.0, 40)
+    run = ck.simulate(model, 1, seed=1)
+    pairs = len(ck.find_clusters(run.final.positions, 40).edges)
+    for graph in (run.graph(), ck.draw_graph(model, run.final, 1)):
+        assert abs(len(graph.edges) / pairs - (1 - np.exp(-1))) < 4 * 0.5 / np.sqrt(pairs)
+
+
+@pytest.mark.parametrize(
+    ("model", "density"),
+    [
+        (M(2, 1e-9, L=8), (0, 0)),
+        (M(2, 1e-9, L=1e6), (1.5e-9, 2.5e-9)),
+        (M(3, 200, L=2.5), (180, 220)),
+        (M(3, 2, 1e9, 8), (5, 7)),
+        (M(20, 20, 1e9, 2), (370, 430)),
+        (M(300, 0.1, L=6), (0.5, 1.5)),
+        (M(70_000, 0.01, L=4), (0.5, 1.5)),
+    ],
+    ids=str,
+)
+def test_extreme_parameters(model, density):
+    run = ck.simulate(model, 5, 2, "disordered", 1)
+    assert density[0] <= run.rho.mean() <= density[1]
+    assert np.isfinite([run.gamma, run.d_perc]).all() and (run.gamma[run.rho == 0] == 0).all()
+    assert model.q < 300 or model.q // 2 < run.final.types.max() < model.q
+
+
+def test_a_tiny_temperature_is_zero():
+    cold, zero = (ck.simulate(M(3, 2, T, 8), 20, seed=1) for T in (1e-9, 0))
+    assert np.array_equal(cold.gamma, zero.gamma)
+
+
+def test_progress_counts_up_to_the_total():
+    calls = []
+    ck.simulate(M(2, 1, L=8), 300, 20, seed=1, progress=lambda *call: calls.append(call))
+    assert len(calls) > 1 and calls == sorted(set(calls)) and calls[-1] == (320, 320)
+
+
+def test_invasion_of_one_type_is_the_onset_of_percolation():
+    found = ck.invade(1, 24, steps=400, seed=1)
+    assert np.array_equal(found.z, found.rho) and found.wrapping.min() >= 1
+    both = ck.invade(1, 24, steps=400, seed=1, directions=2)
+    assert found.z.mean() < 1.4363 < both.z.mean() and both.wrapping.min() == 2
+
+
+def test_invasion_at_fixed_density_finds_the_activity_on_a_ring():
+    found = ck.invade(3, 2000, d=1, rule="density", rho=1.137, steps=300, burn_in=30, seed=1)
+    assert np.all(found.rho == 1.137)
+    assert found.z.mean() == pytest.approx(1.2, abs=0.015)
