@@ -37,9 +37,10 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
+import numba
 import numpy as np
 from llvmlite import ir
-from numba import extending, njit, types
+from numba import extending, types
 from numba.core.cgutils import get_or_insert_function, unpack_tuple
 from numpy.typing import ArrayLike, NDArray
 
@@ -98,6 +99,7 @@ int64: Any = np.int64
 uint64: Any = np.uint64
 float32: Any = np.float32
 intrinsic: Any = extending.intrinsic
+njit: Any = numba.njit
 
 Array = NDArray[Any]
 Progress = Callable[[int, int], object] | bool | None
@@ -611,10 +613,14 @@ def _insert(g: _Grid, cells: Array, points: Array, tags: Array, slots: Array) ->
         if g.covered:
             for i in batch:
                 _stamp(g, cells[i], points[i, 0], points[i, 1], 0)
-        if g.planes == 2 and not g.tagged:
+        if g.planes == 2 and len(tags) == 1:  # the usual case, with nothing to look up
             for i in batch:
                 at = _plane_index(slots[i])
                 g.xyz[at], g.xyz[at + uint64(8)] = points[i, 0], points[i, 1]
+            if g.tagged:
+                tag = tags[0]
+                for i in batch:
+                    g.tag[slots[i]] = tag
         else:
             for i in batch:
                 _fill(g, slots[i], _row(points, i), tags[min(i, uint64(len(tags) - 1))])
@@ -656,12 +662,12 @@ class _Batch(NamedTuple):
     """Scratch for up to _BATCH items, which pass through one short loop after another."""
 
     flags: Array
-    busy: Array
-    chosen: Array
-    found: Array
-    words: Array
-    spare_words: Array
-    prints: Array
+    busy: Array  # more flags
+    chosen: Array  # where the flags are set
+    found: Array  # neighbours of candidates
+    words: Array  # random words, or masks of neighbours
+    spare_words: Array  # candidates' luck, or particles' first partners
+    prints: Array  # fingerprints
     patches: Array  # of candidates: 16 * cell + patch
     x: Array
     y: Array
@@ -766,13 +772,13 @@ def _draw_candidates(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cel
 
 
 @_inline
-def _select_doubtful(g: _Grid, b: _Batch, count: int, start: int, cells: int) -> int:
-    """List the candidates that may have a neighbour: all, unless they outnumber the cells."""
+def _flag_if_anyone_near(g: _Grid, b: _Batch, count: int, start: int, cells: int) -> None:
+    """Flag the candidates that may have a neighbour: all, unless they outnumber the cells."""
     row = g.shape[0]
     if count < cells or start <= row or start + cells + row >= g.cells:
         for i in range(count):
-            b.chosen[i] = i
-        return count
+            b.flags[i] = 1
+        return
     low, middle, high = g.used[start - row - 1 :], g.used[start - 1 :], g.used[start + row - 1 :]
     border, busy = g.border[start:], b.busy
     for i in range(cells):
@@ -784,16 +790,32 @@ def _select_doubtful(g: _Grid, b: _Batch, count: int, start: int, cells: int) ->
         ) != 0  # fmt: skip
     for i in range(count):
         b.flags[i] = busy[uint64((b.patches[i] >> 4) - start)]
-    return _select(b.flags, count, b.chosen)
+
+
+@_inline
+def _judge(c: _Chain, b: _Batch, count: int, verdicts: Array) -> None:
+    """Tell for each candidate whether it survives the neighbours found so far."""
+    if c.survival[1] == 0:
+        for i in range(count):
+            verdicts[i] = b.found[i] == 0
+    else:
+        for i in range(count):
+            verdicts[i] = _luck(b.spare_words[i]) < c.survival[b.found[i]]
 
 
 @_part
-def _thin(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, accepted: int) -> int:
-    """Keep each candidate with chance s^(neighbours), after those accepted so far."""
+def _count_in_plane(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int) -> None:
+    """Find enough of each candidate's neighbours to judge it, spare buckets apart."""
+    _flag_if_anyone_near(g, b, count, start, cells)
     found, width = b.found, _plane_width(g)
-    for i in range(count):
-        found[i] = 0
-    doubtful = _select_doubtful(g, b, count, start, cells) if g.planar else 0
+    if not g.covered:  # then the candidate's own cell is a cheap first sieve
+        for i in range(count):
+            own = _within(g.xyz, b.patches[i] & ~15, (b.x[i], b.y[i]), _RANGE_SQUARED)
+            found[i] = _count_bits(own)
+        _judge(c, b, count, b.busy)
+        for i in range(count):
+            b.flags[i] &= b.busy[i]
+    doubtful = _select(b.flags, count, b.chosen)
     if c.survival[1] == 0:
         for k in range(doubtful):
             i = b.chosen[k]
@@ -804,24 +826,31 @@ def _thin(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, ac
             i = b.chosen[k]
             buckets = _around(g, b.patches[i] >> 4, 2 * _LANES)
             found[i] = _count_around(g.xyz, buckets, (b.x[i], b.y[i]), width)
-    if c.survival[1] == 0:
-        for i in range(count):
-            b.flags[i] = found[i] == 0
-    else:
-        for i in range(count):
-            b.flags[i] = _luck(b.spare_words[i]) < c.survival[found[i]]
+
+
+@_part
+def _thin(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, accepted: int) -> int:
+    """Keep each candidate with chance s^(neighbours), after those accepted so far."""
+    for i in range(count):
+        b.found[i] = 0
+    if g.planar:
+        _count_in_plane(g, c, b, count, start, cells)
+    _judge(c, b, count, b.flags)
+    crowded = 0
+    for i in range(cells * (g.counters[_SPARES] > 0)):
+        crowded |= g.border[uint64(start + i)] & _CROWDED
+    for i in range(count * (crowded != 0 or not g.planar)):
+        cell = b.patches[i] >> 4
+        if not g.planar or (g.border[cell] >= _CROWDED and b.flags[i]):
+            neighbours = _count_neighbours(g, cell, (b.x[i], b.y[i], b.z[i]))
+            b.flags[i] = _survives(c, _luck(b.spare_words[i]), neighbours)
     kept = _select(b.flags, count, b.chosen)
     homes, points = c.new_cells[accepted:], c.new_points[accepted:]
-    done = uint64(0)
     for k in range(kept):
         i = b.chosen[k]
-        cell, point = b.patches[i] >> 4, (b.x[i], b.y[i], b.z[i])
-        unseen = g.border[cell] >= _CROWDED or not g.planar  # neighbours that were left out above
-        if unseen and not _survives(c, _luck(b.spare_words[i]), _count_neighbours(g, cell, point)):
-            continue
-        homes[done], (points[done, 0], points[done, 1], points[done, 2]) = cell, point
-        done += uint64(1)
-    return accepted + int64(done)
+        homes[k] = b.patches[i] >> 4
+        points[k, 0], points[k, 1], points[k, 2] = b.x[i], b.y[i], b.z[i]
+    return accepted + kept
 
 
 @_part
@@ -1417,7 +1446,7 @@ def _invade(
                 f.node[c.slots[0]] = nodes
                 if target == MAX_PARTICLES and not g.counters[_HALT]:
                     _join(g, c, f, c.slots[:1], g.directions, np.False_)
-                    rank = f.rank[_find(f, nodes)[0]]
+                    rank = int64(f.rank[_find(f, nodes)[0]])
                 nodes += 1
         if g.counters[_HALT]:
             return

@@ -23,13 +23,35 @@ def literature(name: str) -> pd.DataFrame:
     return pd.read_csv(DATA / "literature" / f"{name}.csv")
 
 
+class Quoted(Estimate):
+    """A published value, which prints with the digits that its source gives."""
+
+    text: str
+
+    @classmethod
+    def parse(cls, value: str, error: str) -> "Quoted":
+        quoted = cls(float(value), float(error or 0))
+        digits = round(quoted.error * 10 ** len(value.partition(".")[2]))
+        quoted.text = f"{value}({digits})" if error else value
+        return quoted
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _as_text(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / "literature" / f"{name}.csv", dtype=str, keep_default_na=False)
+
+
 def published(name: str) -> Estimate:
     """Return a row of ``published.csv``; the error is 0 where we know of none."""
-    row = literature("published").set_index("name").fillna(0).loc[name]
-    return Estimate(float(row.value), float(row.error))
+    row = _as_text("published").set_index("name").loc[name]
+    return Quoted.parse(row.value, row.error)
 
 
 def papers_table() -> dict[tuple[int, float], tuple[Estimate, int]]:
     """Return the paper's z_c and order for each (q, T)."""
-    rows = literature("table1").itertuples()
-    return {(row.q, row.T): (Estimate(row.z_c, row.error), row.order) for row in rows}
+    return {
+        (int(row.q), float(row.T)): (Quoted.parse(row.z_c, row.error), int(row.order))
+        for row in _as_text("table1").itertuples()
+    }

@@ -131,8 +131,10 @@ def by_pressures(q: int, T: float) -> Budget:
 
 @functools.cache
 def best(q: float, T: float) -> Budget:
-    """Return our best z_c in the plane: by the balance wherever the chain tunnels."""
-    return extrapolate(boxes(q, T)) if boxes(q, T) else by_pressures(int(q), T)
+    """Return our best z_c in the plane, by whichever method has the smaller error."""
+    budgets = [extrapolate(boxes(q, T))] if boxes(q, T) else []
+    budgets += [by_pressures(int(q), T)] if archived("pressure").select(q=q, T=T) else []
+    return min(budgets, key=lambda budget: budget.total.error)
 
 
 def target_error(q: float, T: float) -> float:
@@ -185,7 +187,9 @@ def three_dimensions() -> tuple[Budget, Budget]:
         rho, moved = (_limiting_density(sizes, z.value + shift) for shift in (0, z.error))
         found.append((z, Estimate(rho.value, rho.error + abs(moved.value - rho.value))))
     z_c, rho_c = (
-        Budget(*middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings")
+        Budget(
+            *middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings"
+        )
         for middle, *rest in zip(found[1], found[0], found[2], strict=True)
     )
     return z_c, rho_c

@@ -18,9 +18,9 @@ import pandas as pd
 from scipy.special import softmax
 
 import cpotts_kernel as ck
+from cpotts_study.book_data import DATA
 from cpotts_study.confinement import Confined, confinement
 from cpotts_study.exact import pair_weight
-from cpotts_study.book_data import DATA
 from cpotts_study.reweighting import log_density_of_states
 from cpotts_study.statistics import Array, Estimate, block_estimate, jackknife_error
 
@@ -30,6 +30,11 @@ SIDE = 2.0
 
 def settings() -> dict[str, Any]:
     return tomllib.loads((FOLDER / "survey.toml").read_text())
+
+
+def _in_range(a: Array, b: Array) -> Array:
+    gaps = abs(a - b)
+    return (np.minimum(gaps, SIDE - gaps) ** 2).sum(axis=-1) <= 1
 
 
 def _configurations(
@@ -87,6 +92,25 @@ def _survey_strata(plan: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(visits, columns=["replica", "q", "z", "N", "k", "sweeps"]), sums
 
 
+def _survey_crowded_pair(plan: dict[str, Any]) -> pd.DataFrame:
+    """Sample the stratum of a pair and two singletons directly, by rejection.
+
+    It decides the largest q, and the chains meet too few independent members of it.
+    """
+    rows, (i, j) = [], np.triu_indices(4, 1)
+    for replica in range(plan["replicas"]):
+        generator, found = np.random.default_rng([plan["seed"], replica, 1]), np.empty((0, 4, 2))
+        while len(found) < plan["crowded_pairs"]:
+            trial = generator.random((50_000, 4, 2)) * SIDE
+            found = np.concatenate(
+                [found, trial[_in_range(trial[:, i], trial[:, j]).sum(axis=1) == 1]]
+            )
+        for positions in found[: plan["crowded_pairs"]]:
+            row = _examine(positions, plan, int(generator.integers(2**62)))
+            rows.append({"replica": replica, "N": 4, "k": 3, "examined": 1, **row})
+    return pd.DataFrame(rows).groupby(["replica", "N", "k"]).sum().reset_index()
+
+
 def warm_dissociation(
     others: Array, size: int, T: float, throws: int, generator: np.random.Generator
 ) -> float:
@@ -95,11 +119,6 @@ def warm_dissociation(
     The cluster's points are redrawn with density ∝ s^(neighbours among the others), its edges
     are redrawn with chance 1 - s, and δ is the chance that the result is not connected.
     """
-
-    def in_range(a: Array, b: Array) -> Array:
-        gaps = abs(a - b)
-        return (np.minimum(gaps, SIDE - gaps) ** 2).sum(axis=-1) <= 1
-
     s, points = pair_weight(T), np.empty((0, 2))
     # Each particle misses only the far corners, so a fine grid bounds the fewest neighbours.
     ticks = (np.arange(16) + 0.5) * SIDE / 16
@@ -113,11 +132,11 @@ def warm_dissociation(
             * SIDE
             / 16
         )
-        excess = in_range(trial[:, None], others).sum(axis=1) - least[cell]
+        excess = _in_range(trial[:, None], others).sum(axis=1) - least[cell]
         points = np.concatenate([points, trial[generator.random(len(cell)) < s**excess]])
     thrown = points[: throws * size].reshape(throws, size, 2)
     edges = np.triu(generator.random((throws, size, size)) >= s, 1)
-    edges = (edges | edges.transpose(0, 2, 1)) & in_range(thrown[:, :, None], thrown[:, None])
+    edges = (edges | edges.transpose(0, 2, 1)) & _in_range(thrown[:, :, None], thrown[:, None])
     reached = np.tile(np.arange(size) == 0, (throws, 1))
     while (grown := reached | (edges & reached[:, None]).any(axis=2)).sum() > reached.sum():
         reached = grown
@@ -193,7 +212,8 @@ class Strata:
 
 def main() -> None:
     plan = settings()
-    tables = (*_survey_strata(plan), _survey_warm(plan))
+    visits, strata = _survey_strata(plan)
+    tables = visits, pd.concat([strata, _survey_crowded_pair(plan)]), _survey_warm(plan)
     for name, table in zip(("visits", "strata", "warm"), tables, strict=True):
         table.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.8g")
 

@@ -27,7 +27,12 @@ def frame(ax: Axes, L: float, title: str = "") -> None:
 
 
 def draw_discs(
-    ax: Axes, positions: Array, L: float, colours: ArrayLike, radius: float = 0.5, alpha: float = 0.6
+    ax: Axes,
+    positions: Array,
+    L: float,
+    colours: ArrayLike,
+    radius: float = 0.5,
+    alpha: float = 0.6,
 ) -> None:
     """Draw a disc round each point and its images. Discs of radius 1/2 overlap if in range."""
     each = np.broadcast_to(colours, len(positions))
@@ -48,11 +53,13 @@ def draw_discs(
             ax.add_collection(discs)
 
 
-def draw_configuration(ax: Axes, positions: Array, L: float, colours: ArrayLike, title: str = "") -> None:
+def draw_configuration(
+    ax: Axes, positions: Array, L: float, colours: ArrayLike, title: str = ""
+) -> None:
     frame(ax, L, title)
     draw_discs(ax, positions, L, colours)
     if L <= 16:
-        ax.scatter(*positions.T, s=3, color="black", linewidths=0, zorder=3)
+        ax.scatter(positions[:, 0], positions[:, 1], s=3, color="black", linewidths=0, zorder=3)
 
 
 def draw_edges(ax: Axes, positions: Array, L: float, edges: Array) -> None:

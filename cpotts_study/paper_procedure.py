@@ -178,16 +178,15 @@ def follow(q: int, T: float, runs: Archive) -> Entry:
 def _campaign_table(entry: Entry, L: int, zs: list[float], factor: int) -> str:
     return (
         f"\n[[runs]]\nq = {entry.q}\nT = {entry.T}\nL = {L}\nz = {zs}\n"
-        f'start = ["ordered", "disordered"]\nburn_in = {250 * factor**2}\nsweeps = {2500 * factor}\n'
+        f'start = ["ordered", "disordered"]\n'
+        f"burn_in = {250 * factor**2}\nsweeps = {2500 * factor}\n"
     )
 
 
 def main() -> None:
     campaign, folder = DATA / "table1.toml", DATA / "table1"
     if not campaign.exists():
-        campaign.write_text(
-            _HEADER
-        )
+        campaign.write_text(_HEADER)
     long_runs = run_campaign(DATA / "traces.toml", DATA / "traces", progress=True)
     while True:
         runs = Archive(())

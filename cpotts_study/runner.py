@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import filelock
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 import cpotts_kernel as ck
 from cpotts_study import archive

@@ -16,13 +16,17 @@ from cpotts_study.book_data import NOTEBOOKS
 def refresh(chapter: str) -> None:
     """Copy the newer file of a pair to the other, and execute it."""
     script, stored = NOTEBOOKS / f"{chapter}.py", NOTEBOOKS / f"{chapter}.ipynb"
-    if stored.exists() and not (script.exists() and script.stat().st_mtime > stored.stat().st_mtime):
+    if stored.exists() and not (
+        script.exists() and script.stat().st_mtime > stored.stat().st_mtime
+    ):
         jupytext.write(jupytext.read(stored), script, fmt="py:percent")
     subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", script], check=True)
     notebook = jupytext.read(script)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"  # random ones would change every diff
-    NotebookClient(notebook, record_timing=False, resources={"metadata": {"path": NOTEBOOKS}}).execute()
+    NotebookClient(
+        notebook, record_timing=False, resources={"metadata": {"path": NOTEBOOKS}}
+    ).execute()
     notebook.metadata.language_info.pop("version")
     nbformat.write(notebook, stored)
 
@@ -31,13 +35,13 @@ def main(chapters: list[str]) -> None:
     if not chapters:
         from cpotts_study import explorer, tables
 
-        tables.write_results()
+        tables.write(tables.results())
         explorer.write()
     for chapter in chapters or sorted(path.stem for path in NOTEBOOKS.glob("*.py")):
         print(chapter, flush=True)
         refresh(chapter)
     if not chapters:
-        tables.write_provenance()
+        tables.write(tables.provenance())
 
 
 if __name__ == "__main__":

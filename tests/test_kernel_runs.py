@@ -111,14 +111,14 @@ def test_burn_in_is_the_start_of_the_same_chain():
 
 def test_outgrowing_the_arrays_changes_no_bit(monkeypatch):
     model = M(3, 12, 5, 20)
-    usual, rooms, scan = ck.simulate(model, 3, seed=1), [], ck._scan
+    usual, rooms, scan = ck.simulate(model, 3, 0, "crystal", 1), [], ck._scan
 
     def cramped(*args):
-        rooms.append(args[-1] // 2)
+        rooms.append(args[-1] // 4)
         return scan(*args[:-1], rooms[-1])
 
     monkeypatch.setattr(ck, "_scan", cramped)
-    assert_same(usual, ck.simulate(model, 3, seed=1))
+    assert_same(usual, ck.simulate(model, 3, 0, "crystal", 1))
     assert len(rooms) > 1
 
 

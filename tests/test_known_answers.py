@@ -53,7 +53,7 @@ def test_known_density(case, sampler):
 
 @pytest.mark.parametrize("sampler", ck.SAMPLERS)
 @pytest.mark.parametrize(
-    ("case", "wrong"), [("tiny", {"z": 1.56}), ("ring", {"q": 4}), ("short ring", {"L": 3.0})]
+    ("case", "wrong"), [("tiny", {"z": 1.56}), ("ring", {"q": 8}), ("short ring", {"L": 3.0})]
 )
 def test_wrong_samplers_are_rejected(case, wrong, sampler):
     assert sigmas(case, sampler, lambda model: dataclasses.replace(model, **wrong)) > 4

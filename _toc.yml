@@ -1,0 +1,35 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The model and the method
+    chapters:
+      - file: notebooks/model
+      - file: book/explorer
+      - file: notebooks/random_cluster
+      - file: notebooks/algorithm
+      - file: notebooks/validation
+      - file: notebooks/dissociation
+  - caption: The paper's simulations
+    chapters:
+      - file: notebooks/first_order
+      - file: notebooks/critical_activity
+      - file: notebooks/pure_phases
+  - caption: Beyond the paper
+    chapters:
+      - file: notebooks/sharper
+      - file: notebooks/universality
+      - file: notebooks/invaded
+      - file: notebooks/scorecard
+  - caption: Manual
+    chapters:
+      - file: book/notation
+      - file: book/running
+      - file: book/campaigns
+      - file: book/archive_format
+      - file: book/statistics
+      - file: book/performance
+      - file: book/architecture
+      - file: book/api
+      - file: book/cite
+      - file: book/provenance
+      - file: book/references

@@ -1,0 +1,325 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Dissociation
+#
+# For large $q$, every extra cluster earns a large factor. A cluster that could easily be two
+# ought therefore to be rare. **How rare, and what is left once such clusters are gone?**
+#
+# The paper {cite}`georgii2005` answers with an inequality, and hopes that it will lead to a proof
+# of the first-order transition. We prove the inequality and then measure what it bounds. Until the
+# last section, $T = 0$.
+
+# %% tags=["hide-cell"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import cpotts_kernel as ck
+from cpotts_study.confinement import Confined, confinement
+from cpotts_study.dissociation_survey import FOLDER, Strata, settings
+from cpotts_study.drawing import GREY, draw_discs, frame
+from cpotts_study.figures import COLOURS, plot_estimates, quote, use_style
+from cpotts_study.statistics import Estimate, block_estimate
+
+use_style()
+
+# %% [markdown]
+# ## Free space
+#
+# Take a cluster $C$ out of a configuration $X$. Its *free space* $\Delta_C$ is the part of the box
+# that is out of range of all the other particles. Now throw $\#C$ points into $\Delta_C$,
+# independently and uniformly. The **dissociation probability** $\delta_C$ is the chance that they
+# form more than one cluster. A singleton has $\delta_C = 0$.
+
+# %%
+L = 9
+positions = ck.simulate(ck.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1).final.positions
+graph = ck.find_clusters(positions, L)
+found = ck.dissociation_probabilities(positions, L, samples=5000, seed=1)
+
+by_delta = sorted(
+    (c for c in range(graph.count) if found[c].size > 1), key=lambda c: found[c].value
+)
+shown = by_delta[0], by_delta[len(by_delta) // 2], by_delta[-1]
+for c in shown:
+    print(f"{found[c].size} particles: δ = {Estimate(found[c].value, found[c].error)}")
+
+# %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-free-space", "caption": "Three clusters (black points) of one configuration at $q = 50$, $z = 3$, each in its free space (orange). Grey discs of radius 1 surround the other particles. Live; remade by running this notebook."}, "image": {"alt": "Three panels in which overlapping grey discs leave orange gaps. The more scattered the gaps, the larger the dissociation probability."}}
+fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.8))
+for ax, label in zip(axes, shown, strict=True):
+    inside, delta = graph.labels == label, found[label]
+    centred = (positions - positions[inside][0] + L / 2) % L
+    frame(ax, L, rf"$\#C = {delta.size}$, $\delta_C$ = {Estimate(delta.value, delta.error)}")
+    ax.set_facecolor(COLOURS[1])
+    draw_discs(ax, centred[~inside], L, "#DDDDDD", radius=1, alpha=1)
+    ax.scatter(*centred[~inside].T, s=3, color=GREY, zorder=3)
+    ax.scatter(*centred[inside].T, s=7, color="black", zorder=3)
+plt.show()
+
+# %% [markdown]
+# ## The bound
+#
+# Call a cluster *fragile* if $\delta_C \ge \delta$, for some chosen $\delta > 0$. Let $\kappa$ be
+# the largest number of clusters that fit in the box.
+#
+# ```{prf:proposition} The paper's Proposition 3.1
+# :label: prop-dissociation
+# For every $z$ and $q$, the chance that some cluster is fragile is at most $2^\kappa / (\delta q)$.
+# ```
+#
+# The idea is to pair each configuration that has a fragile cluster with those in which it has
+# fallen apart. They take up a comparable volume, and weigh at least $q$ times as much.
+#
+# ```{prf:proof}
+# We may assume $\delta \le 1$ and $q \ge 1$, or there is nothing to prove. If some cluster is fragile then
+# $\sum_C \delta_C \ge \delta$, so it is enough to show that
+# $\langle \sum_C \delta_C \rangle \le 2^\kappa / q$.
+#
+# Choosing $X$ and then a subset $\xi$ of it is, under $\lambda$, the same as choosing $\xi$ and the
+# rest $Y$ independently. Fix $Y$, let $\Delta$ be the space out of its range, and let $c_n$ be the
+# chance that $n$ uniform points in $\Delta$ are connected. A set $\xi$ of $n$ points is a cluster of
+# $Y \cup \xi$ when it lies in $\Delta$ and is connected. Its dissociation probability is then
+# $1 - c_n$, and it adds one factor $q$. Hence
+#
+# $$
+# Z \Bigl\langle \sum_C \delta_C \Bigr\rangle = \int \lambda(dY)\, z^{\#Y} q^{k(Y)}
+# \sum_{n \ge 1} \frac{(z|\Delta|)^n}{n!} \; q\, c_n (1 - c_n).
+# $$
+#
+# Now count something else in the same way: the number $U$ of subsets of $X$ that are unions of two
+# or more clusters. Such a subset lies in $\Delta$, is not connected, and adds at least $q^2$:
+#
+# $$
+# Z \langle U \rangle \ge \int \lambda(dY)\, z^{\#Y} q^{k(Y)}
+# \sum_{n \ge 1} \frac{(z|\Delta|)^n}{n!} \; q^2 (1 - c_n).
+# $$
+#
+# As $c_n \le 1$, the first integral is at most $1/q$ times the second. And $U \le 2^\kappa$.
+# ```
+#
+# A cluster can avoid being fragile by being a singleton, by being so large that it fills its free
+# space, or by being caged. To make the last precise, fix $0 < \eta < 1$. A cluster of two or more
+# particles is **$\eta$-confined** if its free space has no two subsets that are more than 1 apart
+# and each hold a share $\eta / 2$ of its volume. (The paper writes $\gamma$ for $\eta$.) Let
+# $A^{\rm dis}$ be the event that every cluster is a singleton or confined, and $A^{\rm ord}$ the
+# event that some cluster has at least $N_0$ particles.
+#
+# ```{prf:corollary} The paper's Corollary 3.2
+# :label: cor-scenarios
+# For every $z$, the chance that neither $A^{\rm dis}$ nor $A^{\rm ord}$ happens is at most
+# $2^{\kappa + 1} / (\eta^{N_0} q)$.
+# ```
+#
+# ```{prf:proof}
+# In that case some cluster has $n$ particles with $2 \le n < N_0$, and is not confined. Take its two
+# far-apart subsets, and shrink each until it holds exactly the share $\eta / 2$. The $n$ new points
+# all land in their union with chance $\eta^n$. Given that, they all pick the same subset with chance
+# $2^{1 - n} \le 1/2$, and otherwise they are disconnected. So $\delta_C \ge \eta^{N_0} / 2$, and the
+# proposition applies.
+# ```
+#
+# ```{note}
+# The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
+# $f$ is the first set's part of the union, and takes the bracket to be at least $1/2$. That fails
+# when $f$ is near 0 or 1. Shrinking makes $f = 1/2$, and the corollary stands as stated.
+# ```
+#
+# ## How loose is the bound?
+#
+# The torus of side 2 has $\kappa = 4$: four points can keep just over 1 apart, and five discs of
+# diameter 1 would cover more of it than any packing can. We take $\delta$ = {glue:text}`delta`.
+#
+# For large $q$ a fragile cluster is too rare to wait for, but there is a way round. The weight
+# $z^N q^k$ is the same for all configurations with given $N$ and $k$. So the share of fragile ones
+# in such a *stratum* does not depend on $q$ or $z$, and can be measured wherever the stratum is
+# common. Birth–death runs at several $(q, z)$ give those shares, and reweighting gives the chance
+# of each stratum at any $(q, z)$. Errors come from a jackknife over independent replicas.
+#
+# Each $\delta_C$ is itself an estimate. So we also classify every cluster with the threshold moved
+# three of its standard errors down, and three up.
+
+# %%
+plan, strata = settings(), Strata()
+qs = np.array([2, 5, 10, 30, 1e2, 3e2, 1e3, 1e4, 1e5, 1e6])
+fragile, surely, possibly = (
+    [strata.worst(name, q) for q in qs]  # the largest chance over z
+    for name in ("fragile", "surely_fragile", "possibly_fragile")
+)
+bound = 2**4 / (plan["delta"] * qs)
+assert all(p.value + 4 * p.error < b for p, b in zip(possibly, bound, strict=True))
+
+# %% tags=["hide-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-bound", "caption": "The chance of a fragile cluster at the worst activity, for $L = 2$. The band shows the effect of moving the threshold by three errors of $\\delta_C$. Archived; remade by `python -m cpotts_study.dissociation_survey`."}, "image": {"alt": "On logarithmic axes the measured chance falls roughly parallel to the bound, about a decade below it, from q = 100 to a million."}}
+fig, ax = plt.subplots()
+ax.plot(qs, bound, color="black", label=r"the bound $2^\kappa / \delta q$")
+ax.axhline(1, linestyle=":", color="grey")
+ax.fill_between(qs, [p.value for p in surely], [p.value for p in possibly], alpha=0.3, linewidth=0)
+plot_estimates(ax, qs, fragile, label="measured")
+ax.set(xscale="log", yscale="log", xlabel="$q$", ylabel="P(some cluster is fragile)")
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# As a check on the reweighting, here is one point measured directly and live, with the CSW sampler.
+
+# %%
+run, hits = ck.simulate(ck.Model(q=30, z=0.5, L=2), 100, seed=1), []
+for seed in range(1200):
+    run = ck.simulate(run.model, 3, start=run.state)
+    hits.append(
+        run.clusters[-1] < run.particles[-1]
+        and max(d.value for d in ck.dissociation_probabilities(run.final.positions, 2, 500, seed))
+        >= plan["delta"]
+    )
+direct, reweighted = block_estimate(hits, 20), strata.mean("fragile", 30, 0.5)
+assert abs(direct.sigmas_from(reweighted)) < 4
+print(f"direct: {direct}, reweighted: {reweighted}")
+
+# %% tags=["hide-cell"]
+scaled = {q: p.scaled(q) for q, p in zip(qs, fragile, strict=True)}
+assert abs(scaled[1e6].sigmas_from(scaled[1e5])) < 1 and scaled[1e6].sigmas_from(0) > 4
+quote(
+    delta=plan["delta"],
+    useful=round(2**4 / plan["delta"]),
+    at_100=scaled[1e2],
+    at_1e5=scaled[1e5],
+    at_million=scaled[1e6],
+    looseness=f"{bound[-1] / fragile[-1].value:.0f} to {bound[4] / fragile[4].value:.0f}",
+    eta=plan["eta"],
+    large=plan["large"],
+    corollary_digits=f"{np.log10(2**5 / plan['eta'] ** plan['large']):.0f}",
+)
+
+# %% [markdown]
+# The bound drops below 1 at $q$ = {glue:text}`useful`. The measured chance does decay as $1/q$. Multiplied
+# by $q$ it is {glue:text}`at_100` at $q = 100$, where the typical fragile cluster is a pair alone in the box.
+# It then steps up, as pairs squeezed between two singletons take over, and settles: {glue:text}`at_1e5` at
+# $q = 10^5$ and {glue:text}`at_million` at $q = 10^6$. So the power of $q$ is right, and the constant is too
+# large by a factor of {glue:text}`looseness`. In a larger box
+# $2^\kappa$ grows exponentially with the volume, so the bound says nothing about infinite volume.
+#
+# ## What is left
+#
+# Confinement speaks of all subsets, so a computer can only bracket it. Our test covers the free
+# space with small boxes, and answers yes or no only when the boxes prove it.
+
+# %%
+assert confinement([[0, 0], [0.2, 0]], L=2, member=0, eta=plan["eta"]) is Confined.NO
+caged = [[0, 0], [0.01, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]]
+assert confinement(caged, L=2, member=0, eta=plan["eta"]) is Confined.YES
+
+least, most = (
+    [strata.worst(name, q) for q in qs] for name in ("surely_neither", "possibly_neither")
+)
+activities = np.linspace(0.5, 9.5, 37)
+shares = {
+    kind: [strata.mean(kind, 1e5, z) for z in activities]
+    for kind in ("singleton", "confined", "large")
+}
+assert most[-1].value < 0.01 and shares["singleton"][0].value > 0.99 < shares["large"][-1].value
+
+# %% tags=["hide-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-scenarios", "caption": "Left: the chance of neither $A^{\\rm dis}$ nor $A^{\\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$. Archived; remade by `python -m cpotts_study.dissociation_survey`."}, "image": {"alt": "Left, two falling curves on logarithmic axes. Right, singletons hold nearly all particles until z is about 7, where one large cluster takes over; confined clusters stay near one percent."}}
+fig, (left, right) = plt.subplots(1, 2)
+plot_estimates(left, qs, most, 1, linestyle="-", label="undecided count as loose")
+plot_estimates(left, qs, least, 0, linestyle="-", label="undecided count as confined")
+left.set(
+    xscale="log", yscale="log", xlabel="$q$", ylabel=r"$1 - \chi(A^{\rm dis} \cup A^{\rm ord})$"
+)
+left.legend(loc="lower left")
+for style, (kind, curve) in enumerate(shares.items()):
+    plot_estimates(right, activities, curve, style, linestyle="-", markersize=2.5, label=kind)
+right.set(yscale="log", ylim=(1e-4, 1.5), xlabel="$z$", ylabel="share of the particles")
+right.legend(loc="lower left")
+plt.show()
+
+# %% tags=["hide-cell"]
+quote(neither=most[-1], confined=max(shares["confined"]))
+
+# %% [markdown]
+# With $\eta$ = {glue:text}`eta` and $N_0$ = {glue:text}`large`, the corollary says nothing until $q$ has about
+# {glue:text}`corollary_digits` digits. In fact the two scenarios take over far sooner: at $q = 10^6$ they
+# miss a weight of at most {glue:text}`neither`. At $q = 10^5$ the box goes almost directly from singletons to one
+# large cluster. The confined clusters that the paper expects in a crowded disordered phase are
+# there, but their share peaks at {glue:text}`confined` in this box, whose four cages are very tight.
+#
+# ## Positive temperature
+#
+# The paper expects similar estimates for $T > 0$ and gives no definition. **The following one is
+# ours.** Keep the other clusters and their edges. Redraw the $\#C$ points independently, with a
+# density proportional to $s^{m(x)}$, where $m(x)$ counts the other particles in range. Join each of
+# their pairs in range with chance $1 - s$. Then $\delta_C$ is the chance that the result is not
+# connected. At $T = 0$ this is the old definition.
+#
+# It is natural because it is the law of a union of clusters given the rest, without the factor
+# $q^k$. The proof above then goes through up to its last line, and gives the bound
+# $\langle 2^k \rangle / (\delta q)$. But any number of clusters now fit in the box, so that is no
+# longer uniform in $z$. Moreover a pair always has $\delta_C \ge s$, so caging cannot save it.
+
+# %%
+warm = pd.read_csv(FOLDER / "warm.csv")
+worst = warm.loc[warm.groupby("q").fragile.idxmax()]
+warm_worst = [Estimate(row.fragile, row.error) for row in worst.itertuples()]
+assert warm_worst[-1].sigmas_from(max(warm_worst)) < -4
+
+# %% tags=["hide-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-warm", "caption": "The chance of a fragile cluster at $T = 0.5$ by our definition, at the worst of six activities, beside $T = 0$. $L = 2$. Archived; remade by `python -m cpotts_study.dissociation_survey`."}, "image": {"alt": "On logarithmic axes the chance at T = 0.5 falls with q, but more slowly than at T = 0."}}
+fig, ax = plt.subplots()
+plot_estimates(ax, qs[:-2], fragile[:-2], 0, linestyle="-", label="$T = 0$")
+plot_estimates(ax, worst.q, warm_worst, 1, linestyle="-", label="$T = 0.5$")
+ax.set(xscale="log", yscale="log", xlabel="$q$", ylabel="P(some cluster is fragile)")
+ax.legend()
+plt.show()
+
+# %% tags=["hide-cell"]
+quote(warm_100=warm_worst[2], warm_last=warm_worst[-1], unclear=f"{worst.unclear.max():.0%}")
+
+# %% [markdown]
+# The chance still falls, from {glue:text}`warm_100` at $q = 100$ to {glue:text}`warm_last` at $q = 10^4$, but more
+# slowly than $1/q$. These are direct counts with ten-block errors. The largest of six noisy values is
+# biased slightly upwards, a coarse grid of $z$ biases it downwards, and up to {glue:text}`unclear` of the
+# configurations lie within three errors of the threshold.
+#
+# ## Exercises
+
+# %% [markdown]
+# ````{admonition} Exercise: a pair alone
+# Find $\delta_C$ for a pair that is alone on a square torus with $L \ge 2$. For which $L$ is it
+# fragile at $\delta = 0.1$?
+#
+# ```{admonition} Solution
+# :class: dropdown tip
+# The free space is the whole box, and the second point must land within 1 of the first:
+# $\delta_C = 1 - \pi / L^2$. That is at least $1 - \pi/4 > 0.1$, so the pair is always fragile.
+# ```
+# ````
+
+# %% [markdown]
+# ````{admonition} Exercise: no bound can beat 1/q
+# Show that on the torus of side 2 the worst chance of a fragile cluster is at least a constant
+# over $q$.
+#
+# ```{admonition} Solution
+# :class: dropdown tip
+# Take $z = 1/q$. The empty box has weight 1, and configurations with $N$ particles weigh at most
+# $(qzV)^N / N!$ in all, so $Z \le e^4$. A lone connected pair has weight
+# $q z^2 V \pi / 2 = 2\pi / q$, and is fragile by the last exercise.
+# ```
+# ````
+
+# %% [markdown]
+# ## Answer
+#
+# At $T = 0$ fragile clusters have a chance of order $1/q$, at any activity. That is proved in a
+# fixed box, and measured to be the true rate. What remains is singletons, a few caged clusters, or
+# one large cluster. At $T > 0$, by our definition, we measure a slower decay and have no proof.

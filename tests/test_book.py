@@ -1,0 +1,84 @@
+"""The notebooks' pairs and stored outputs, and the generated tables."""
+
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from shutil import copy, copytree
+
+import jupytext
+import nbformat
+import pytest
+
+from cpotts_study import tables
+from cpotts_study.book_data import DATA, NOTEBOOKS, ROOT, archived
+from cpotts_study.campaign import read_campaign
+
+CHAPTERS = sorted(
+    {path.stem for pattern in ("*.py", "*.ipynb") for path in NOTEBOOKS.glob(pattern)}
+)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_pair_agrees_and_was_executed_from_the_top(chapter):
+    script = jupytext.read(NOTEBOOKS / f"{chapter}.py")
+    stored = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4)
+    for one, other in zip(script.cells, stored.cells, strict=True):
+        assert (one.cell_type, one.source) == (other.cell_type, other.source), "run make sync"
+        assert all(one.metadata.get(k) == other.metadata.get(k) for k in ("tags", "mystnb"))
+    code = [cell for cell in stored.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
+        if any("image/png" in output.get("data", {}) for output in cell.outputs):
+            assert cell.metadata.mystnb.image.alt and cell.metadata.mystnb.figure.caption
+    assert f"notebooks/{chapter}\n" in (ROOT / "_toc.yml").read_text()
+
+
+def test_generated_tables_are_current():
+    for path, text in (tables.results() | tables.provenance()).items():
+        assert (ROOT / path).read_text(encoding="utf-8") == text, f"{path}: run make sync"
+
+
+@pytest.mark.parametrize("campaign", sorted(DATA.glob("*.toml")), ids=lambda path: path.stem)
+def test_each_archive_holds_its_campaign(campaign):
+    assert {run.spec for run in archived(campaign.stem)} == set(read_campaign(campaign))
+
+
+def test_one_version_everywhere():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"version = {{{version}}}" in (ROOT / "book" / "cite.md").read_text(encoding="utf-8")
+
+
+def test_the_manuals_campaign_runs_as_written(tmp_path, monkeypatch):
+    def blocks(page, language):
+        text = (ROOT / "book" / page).read_text(encoding="utf-8")
+        return re.findall(rf"```{language}\n(.*?)```", text, re.S)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    (tmp_path / "scan.toml").write_text(blocks("campaigns.md", "toml")[0])
+    subprocess.run(
+        [sys.executable, "-m", "cpotts_study", *blocks("campaigns.md", "bash")[0].split()[1:]],
+        check=True,
+    )
+    code = [
+        blocks(page, "python")[0] for page in ("campaigns.md", "archive_format.md", "statistics.md")
+    ]
+    subprocess.run([sys.executable, "-c", "\n".join(code)], check=True)
+    assert (tmp_path / "scan.png").stat().st_size > 0
+
+
+def test_the_wheel_holds_all_code_and_the_command(tmp_path):
+    for name in ("pyproject.toml", "README.md", "LICENSE", "cpotts_kernel.py"):
+        copy(ROOT / name, tmp_path)
+    copytree(ROOT / "cpotts_study", tmp_path / "cpotts_study")
+    build = "import setuptools.build_meta as b; b.build_wheel('.')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        sources = {f"cpotts_study/{path.name}" for path in (ROOT / "cpotts_study").glob("*.py")}
+        assert sources | {"cpotts_kernel.py"} <= set(wheel.namelist())
+        points = next(name for name in wheel.namelist() if name.endswith("entry_points.txt"))
+        assert b"cpotts = cpotts_study.cli:main" in wheel.read(points)
