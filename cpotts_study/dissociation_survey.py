@@ -26,6 +26,7 @@ from cpotts_study.statistics import Array, Estimate, block_estimate, jackknife_e
 
 FOLDER = DATA / "dissociation"
 SIDE = 2.0
+_BURN_IN = 3000  # at large q, the chain needs hundreds of sweeps to find room for four singletons
 
 
 def settings() -> dict[str, Any]:
@@ -40,7 +41,7 @@ def _in_range(a: Array, b: Array) -> Array:
 def _configurations(
     model: ck.Model, sampler: str, count: int, gap: int, seed: int
 ) -> Iterator[ck.Run]:
-    run = ck.simulate(model, gap, burn_in=20 * gap, seed=seed, sampler=sampler)
+    run = ck.simulate(model, gap, burn_in=_BURN_IN, seed=seed, sampler=sampler)
     for _ in range(count):
         run = ck.simulate(model, gap, start=run.state)
         yield run

@@ -62,7 +62,7 @@ fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.8))
 for ax, label in zip(axes, shown, strict=True):
     inside, delta = graph.labels == label, found[label]
     centred = (positions - positions[inside][0] + L / 2) % L
-    frame(ax, L, rf"$\#C = {delta.size}$, $\delta_C$ = {Estimate(delta.value, delta.error)}")
+    frame(ax, L, rf"{delta.size} particles, $\delta_C$ = {Estimate(delta.value, delta.error)}")
     ax.set_facecolor(COLOURS[1])
     draw_discs(ax, centred[~inside], L, "#DDDDDD", radius=1, alpha=1)
     ax.scatter(*centred[~inside].T, s=3, color=GREY, zorder=3)
@@ -285,8 +285,8 @@ plt.show()
 quote(warm_100=warm_worst[2], warm_last=warm_worst[-1], unclear=f"{worst.unclear.max():.0%}")
 
 # %% [markdown]
-# The chance still falls, from {glue:text}`warm_100` at $q = 100$ to {glue:text}`warm_last` at $q = 10^4$, but more
-# slowly than $1/q$. These are direct counts with ten-block errors. The largest of six noisy values is
+# The chance still falls, from {glue:text}`warm_100` at $q = 100$ to {glue:text}`warm_last` at $q = 10^4$, but over
+# this range more slowly than $1/q$, and we cannot tell its final rate. These are direct counts with ten-block errors. The largest of six noisy values is
 # biased slightly upwards, a coarse grid of $z$ biases it downwards, and up to {glue:text}`unclear` of the
 # configurations lie within three errors of the threshold.
 #
