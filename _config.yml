@@ -11,20 +11,32 @@ execute:
 
 html:
   home_page_in_navbar: true
+  favicon: book/_static/favicon.svg
 
 latex:
   latex_documents:
     targetname: cpotts.tex
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx_proof
-    - sphinx-mathjax-offline
   config:
+    extensions: # the whole list, to leave out sphinx_thebe, whose script raises a console error
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx_jupyterbook_latex
+      - sphinx.ext.autodoc
+      - sphinx_proof
+      - sphinx-mathjax-offline
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
+    html_context: { default_mode: auto }
     html_extra_path: [book/extra]
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -2531,7 +2531,7 @@ def _new_record(model: Model, shape: Array, rows: int) -> _Record:
     middles = [abs(np.arange(n) + 0.5 - n / 2) for n in shape]
     widths = model.sides / shape
     nearest = [(m - 0.5) * w <= 2.001 for m, w in zip(middles, widths, strict=True)]
-    farthest = [(m + 0.5) * w * (1 + 1e-6) for m, w in zip(middles, widths, strict=True)]
+    farthest = [float32((m + 0.5) * w * (1 + 1e-6)) for m, w in zip(middles, widths, strict=True)]
     return _Record(
         particles=np.zeros(rows, int64),
         largest=np.zeros(rows, int64),
@@ -2541,7 +2541,7 @@ def _new_record(model: Model, shape: Array, rows: int) -> _Record:
         histogram_sums=np.zeros((2, _BINS), int64),
         histograms=np.zeros((2, _BINS), int64),
         central_cells=np.flatnonzero(_per_cell(np.logical_and, nearest)),
-        outermost=np.append(_per_cell(np.maximum, farthest), np.inf).astype(float32),
+        outermost=np.append(_per_cell(np.maximum, farthest), float32(np.inf)),
     )
 
 
@@ -2571,7 +2571,9 @@ def _to_cells(model: Model, shape: Array, positions: Array) -> tuple[Array, Arra
 def _first_state(model: Model, sampler: str, start: str | Configuration, seed: Any) -> State:
     if isinstance(start, str):
         start = initial_configuration(model, start, seed)
-    positions, kinds = _checked_configuration(model, start, "start")
+        positions, kinds = start.positions, start.types
+    else:
+        positions, kinds = _checked_configuration(model, start, "start")
     kinds = np.zeros(len(positions), np.uint32) if kinds is None else kinds.astype(np.uint32)
     shape = _grid_shape(model.sides, max(_expected_density(model) * model.volume, len(positions)))
     cells, points = _to_cells(model, shape, positions)
@@ -2591,6 +2593,13 @@ def _first_state(model: Model, sampler: str, start: str | Configuration, seed: A
             "ladder": np.tile(positions, (rungs, 1)),
         }
     return State(model, sampler, arrays)
+
+
+def _size_of(start: str | Configuration | State) -> int:
+    """Return the number of particles in a given start, and 0 for a named one."""
+    if isinstance(start, str):
+        return 0
+    return len(start._arrays["cells"] if isinstance(start, State) else start.positions)
 
 
 class _OutOfRoom(Exception):
@@ -2681,8 +2690,19 @@ def _checked_length(name: str, length: Any, burn_in: Any, progress: Any) -> tupl
     return _whole(name, length, 1, MAX_SWEEPS), _whole("burn_in", burn_in, 0, MAX_SWEEPS)
 
 
+def _queue_order(due: Array, cells: Array) -> Array:
+    """Order the particles by the pass that deletes them, and roughly by cell for the cache."""
+    cell_bits = 32 - int(due.max(initial=1)).bit_length()
+    coarsening = max(0, int(cells.max(initial=0)).bit_length() - cell_bits)
+    keys = (due << cell_bits | cells >> coarsening).astype(uint64)
+    keys <<= 32
+    keys |= np.arange(len(keys), dtype=np.uint32)  # sorting these is much faster than argsort
+    keys.sort()
+    return keys.astype(np.uint32)
+
+
 def _scan(
-    state: State,
+    begin: Callable[[], State],
     fresh: bool,
     sweeps: int,
     burn_in: int,
@@ -2692,20 +2712,25 @@ def _scan(
     room: int,
 ) -> tuple[_Record, dict[str, Array]]:
     """Run either scan from a state; return its measurements and the new state's arrays."""
+    state = begin()
     model, arrays, random_scan = state.model, state._arrays, state.sampler == "random-scan"
-    tagged = model.T > 0 or random_scan
-    grid = _new_grid(model, arrays["shape"], room, counters, tuned, tagged)
+    shape, count, tagged = arrays["shape"], len(arrays["cells"]), model.T > 0 or random_scan
+    if count + _BATCH > room:
+        raise _OutOfRoom
+    record = _new_record(model, shape, burn_in + sweeps)
+    grid = _new_grid(model, shape, room, counters, tuned, tagged)
     chain = _new_chain(model, grid, arrays["random"], room, random_scan)
-    forest = _new_forest(len(grid.used) * _LANES, room)
-    record = _new_record(model, arrays["shape"], burn_in + sweeps)
-    tag, count = arrays["last_tag"].copy(), len(arrays["cells"])
+    tag = arrays["last_tag"].copy()
 
-    order = np.argsort(arrays["due"].astype(int64) << 32 | arrays["cells"])
-    chain.new_cells[:count] = arrays["cells"][order]
+    order = _queue_order(arrays["due"], arrays["cells"])
+    np.take(arrays["cells"], order, out=chain.new_cells[:count], mode="clip")
     np.take(arrays["points"], order, axis=0, out=chain.new_points[:count], mode="clip")
     chain.first[1:] = np.cumsum(np.bincount(arrays["due"], minlength=len(chain.first) - 1))
-    _load(grid, chain, forest, arrays["tags"][order], fresh and random_scan)
-    del order
+    tags = arrays["tags"][order] if tagged else np.zeros(count, np.uint32)
+    del order, arrays, state  # a fresh start is made again if need be, which saves memory
+    forest = _new_forest(len(grid.used) * _LANES, room)
+    _load(grid, chain, forest, tags, fresh and random_scan)
+    del tags
 
     advance = functools.partial(_sweep, grid, chain, forest, record, tag)
     _drive(advance, record, burn_in, progress, grid.counters)
@@ -2717,7 +2742,7 @@ def _scan(
     queued = np.diff(chain.first)
     return record, {
         "random": np.array([chain.rng[0], chain.salt]),
-        "shape": arrays["shape"],
+        "shape": shape,
         "last_tag": tag,
         "cells": cells,
         "points": points,
@@ -2828,14 +2853,16 @@ def simulate(
         raise ValueError("seed must be left out when start is a State, which has a stream")
     expected = _expected_density(model) * model.volume
 
+    def begin() -> State:
+        return start if isinstance(start, State) else _first_state(model, sampler, start, seed)
+
     def job(counters: Array) -> tuple[_Record, dict[str, Array]]:
-        state = start if isinstance(start, State) else _first_state(model, sampler, start, seed)
         if sampler == "birth-death":
-            attempt = functools.partial(_climb, state, sweeps, burn_in, progress, counters)
+            attempt = functools.partial(_climb, begin(), sweeps, burn_in, progress, counters)
         else:
-            options = state is not start, sweeps, burn_in, progress, bool(tuned)
-            attempt = functools.partial(_scan, state, *options, counters)
-        return _with_enough_room(max(expected, len(state._arrays["cells"])), attempt)
+            options = not isinstance(start, State), sweeps, burn_in, progress, bool(tuned)
+            attempt = functools.partial(_scan, begin, *options, counters)
+        return _with_enough_room(max(expected, _size_of(start)), attempt)
 
     if sampler == "birth-death":
         slow = expected > 100

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import newton
+from scipy.optimize import minimize_scalar, newton
 from scipy.spatial import ConvexHull
 
 from cpotts_study.book_data import archived
 from cpotts_study.pressure import Coexistence, equal_pressures
 from cpotts_study.reweighting import Ensemble, Histograms
-from cpotts_study.statistics import Estimate, fit_line, fit_power
+from cpotts_study.statistics import Estimate, fit_line, fit_power, jackknife_error
 
 #: The correlation-length exponent of the three-dimensional Ising model, rounded.
 ISING_NU_3D = 0.63
@@ -65,6 +65,23 @@ class Box:
         return self.histograms.estimate(
             lambda e: e.slope(e.wrapping_given_n[2] - e.wrapping_given_n[0], self._root(e))
         )
+
+    @functools.cached_property
+    def peak(self) -> tuple[Estimate, Estimate]:
+        """The place and the height of the maximum of ρ′."""
+
+        @functools.cache
+        def top(e: Ensemble) -> tuple[float, float]:
+            reach = self.z.value / math.sqrt(e.particles.mean())  # moves N by about its spread
+            found = minimize_scalar(
+                lambda z: -e.slope(e.particles / e.volume, z),
+                bounds=(self.z.value - 0.8 * reach, self.z.value + 0.8 * reach),
+                options={"xatol": 1e-7},
+            )
+            return found.x, -found.fun
+
+        estimate = self.histograms.estimate
+        return estimate(lambda e: top(e)[0]), estimate(lambda e: top(e)[1])
 
     def barrier(self) -> Estimate:
         return self.histograms.estimate(lambda e: barrier(e, self.z.value))
@@ -161,31 +178,41 @@ def mean_wrapping(ensemble: Ensemble, z: float) -> float:
     return float(ensemble.wrapping(z) @ np.arange(4) / 3)
 
 
-def common_crossing(sizes: list[Histograms]) -> Estimate:
-    """Return the z where the cubes' wrapping curves meet.
+def _critical_point(cubes: list[Histograms]) -> tuple[Estimate, Estimate]:
+    """Return the z where the cubes' wrapping curves meet, and the limit of the density there.
 
     Near it W_L(z) = W* + W_L′ (z - z_c), so W_L(z) against W_L′ is a line of slope z - z_c.
+    The density approaches its limit as L^(1/ν - 3). Both fits go through one jackknife, since
+    the same runs feed both, and the errors grow if the curves do not quite meet.
     """
-    z = sizes[0].activities[0]
-    heights = np.array([h.estimate(lambda e: mean_wrapping(e, z)) for h in sizes])
-    slopes = [h.whole.slope(np.arange(4) / 3 @ h.whole.wrapping_given_n, z) for h in sizes]
-    offset = fit_line(slopes, *heights.T)[1]
-    return Estimate(z - offset.value, offset.error)
+    z = cubes[0].activities[0]
+    slopes = [h.whole.slope(np.arange(4) / 3 @ h.whole.wrapping_given_n, z) for h in cubes]
+    shrinking = [h.sides[0] ** (1 / ISING_NU_3D - 3) for h in cubes]
+    wrapping_errors = [h.estimate(lambda e: mean_wrapping(e, z)).error for h in cubes]
+    density_errors = [h.density(z).error for h in cubes]
 
+    def fit(ensembles: list[Ensemble]) -> tuple[float, float, float]:
+        heights = [mean_wrapping(e, z) for e in ensembles]
+        _, offset, misfit = fit_line(slopes, heights, wrapping_errors)
+        densities = [e.density(z - offset.value) for e in ensembles]
+        return z - offset.value, fit_line(shrinking, densities, density_errors)[0].value, misfit
 
-def _limiting_density(sizes: list[Histograms], z: float) -> Estimate:
-    densities = np.array([h.density(z) for h in sizes])
-    return fit_line([h.sides[0] ** (1 / ISING_NU_3D - 3) for h in sizes], *densities.T)[0]
+    whole, variance = [h.whole for h in cubes], np.zeros(3)
+    for i, cube in enumerate(cubes):
+        partial = [fit([*whole[:i], e, *whole[i + 1 :]]) for e in cube.partial]
+        variance += jackknife_error(partial) ** 2
+    z_c, rho_c, misfit = fit(whole)
+    z_error, rho_error, _ = np.sqrt(variance * max(1, misfit))
+    return Estimate(z_c, z_error), Estimate(rho_c, rho_error)
 
 
 @functools.cache
 def three_dimensions() -> tuple[Budget, Budget]:
-    """Return z_c and ρ_c for q = 2, T = 0; the systematic errors drop the smallest cubes."""
-    found = []
-    for sizes in (cubes(), cubes()[1:], cubes()[2:]):
-        z = common_crossing(sizes)
-        rho, moved = (_limiting_density(sizes, z.value + shift) for shift in (0, z.error))
-        found.append((z, Estimate(rho.value, rho.error + abs(moved.value - rho.value))))
+    """Return z_c and ρ_c for q = 2, T = 0, without the smallest cube.
+
+    The systematic error is the larger shift on using one small cube more or fewer.
+    """
+    found = [_critical_point(cubes()[first:]) for first in range(3)]
     z_c, rho_c = (
         Budget(
             *middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings"

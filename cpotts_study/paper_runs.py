@@ -6,10 +6,19 @@ import math
 import numpy as np
 
 from cpotts_study.book_data import archived
-from cpotts_study.critical_points import coexistence
+from cpotts_study.critical_points import boxes, coexistence
 from cpotts_study.paper_procedure import ENTRIES, STARTS, Entry, Point, follow
 from cpotts_study.results import Result
-from cpotts_study.statistics import Array, Estimate, fit_power, mean_estimate
+from cpotts_study.statistics import (
+    Array,
+    Estimate,
+    autocorrelation_estimate,
+    block_estimate,
+    density_slope,
+    fit_line,
+    fit_power,
+    mean_estimate,
+)
 
 
 @functools.cache
@@ -21,6 +30,22 @@ def table1() -> dict[tuple[int, float], Entry]:
 def both_starts(q: int, z: float, replica: int = 0) -> Point:
     runs = archived("traces").select(q=q, z=z, replica=replica)
     return Point(z, tuple(runs.one(start=start) for start in STARTS))
+
+
+def seeds_at_five() -> list[Point]:
+    """Return the pairs of runs at the paper's coexistence point for q = 5, L = 512."""
+    replicas = archived("traces").select(q=5).values("replica")
+    return [both_starts(5, 2.168, replica) for replica in replicas]
+
+
+def papers_mean(run: Result, name: str) -> Estimate:
+    """Return a mean as the paper takes it: over 2500 sweeps, with ten blocks."""
+    return block_estimate(run.series(name)[:2500])
+
+
+def gap_between(one: Result, other: Result) -> float:
+    """Return by how many standard errors two runs' densities differ."""
+    return abs(one.mean("rho").sigmas_from(other.mean("rho")))
 
 
 def phases(rho: Array) -> Array:
@@ -61,6 +86,41 @@ def step_exponent() -> Estimate:
     """Return the power of L in the density step, over the boxes that stay ordered."""
     steps = {L: step for L, step in density_steps().items() if L >= 32}
     return fit_power(list(steps), list(steps.values()))
+
+
+def peak_exponent(q: int) -> Estimate:
+    """Return the power of L in the height of the peak of ρ′, from L = 16 on, at T = 0."""
+    sizes = [box for box in boxes(q, 0) if box.L >= 16]
+    return fit_power([box.L for box in sizes], [box.peak[1] for box in sizes])
+
+
+def peak_misfits(q: int) -> tuple[float, float]:
+    """Return χ² per degree of freedom for that height as a power of L, and as a + b log L."""
+    log_sides = np.log([box.L for box in boxes(q, 0)])
+    heights, errors = np.transpose([box.peak[1] for box in boxes(q, 0)])
+    power = fit_line(log_sides, np.log(heights), errors / heights)
+    return power[2], fit_line(log_sides, heights, errors)[2]
+
+
+def wide_scan(q: int, T: float) -> tuple[Array, list[Estimate], Array]:
+    """Return z, ρ′ and the mean number of wrapping directions along the whole axis."""
+    runs = sorted(archived("wide_scan").select(q=q, T=T), key=lambda run: run.spec.z)
+    slopes = [density_slope(run.series("rho"), run.spec.volume, run.spec.z) for run in runs]
+    wrapping = [run.series("wrapping").mean() for run in runs]
+    return np.array([run.spec.z for run in runs]), slopes, np.array(wrapping)
+
+
+def scan_ratio() -> Estimate:
+    """Return τ of the random scan over τ of the systematic one, averaged over q."""
+    runs, ratios = archived("dynamics").select(replica=1), []
+    for q in runs.values("q"):
+        random, systematic = (
+            autocorrelation_estimate(runs.one(q=q, sampler=sampler).series("rho"))
+            for sampler in ("random-scan", "systematic")
+        )
+        ratios.append(random.over(systematic))
+    values, errors = np.transpose(ratios)
+    return Estimate(np.average(values, weights=errors**-2), (errors**-2).sum() ** -0.5)
 
 
 def small_cluster_slope(run: Result) -> Estimate:

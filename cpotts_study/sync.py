@@ -20,7 +20,8 @@ def refresh(chapter: str) -> None:
         script.exists() and script.stat().st_mtime > stored.stat().st_mtime
     ):
         jupytext.write(jupytext.read(stored), script, fmt="py:percent")
-    subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", script], check=True)
+    for tidy in (["check", "--select", "I", "--fix"], ["format"]):
+        subprocess.run([sys.executable, "-m", "ruff", *tidy, "--quiet", script], check=True)
     notebook = jupytext.read(script)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"  # random ones would change every diff

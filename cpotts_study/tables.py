@@ -105,7 +105,7 @@ def provenance() -> dict[str, str]:
         dict(
             zip(
                 campaigns[0],
-                ("`dissociation`", survey["seed"], "", "not recorded; a few"),
+                ("`dissociation`", survey["seed"], "", "about 10; not recorded"),
                 strict=True,
             )
         )

@@ -201,5 +201,5 @@ plt.show()
 #
 # One colour takes over because borders between colours must be kept empty, and empty space is
 # improbable in a dense gas. That this happens for large $z$ is proved. Where it happens, and
-# whether with a jump, has to be measured, and {doc}`the next chapter <random_cluster>` builds the
+# whether with a jump, has to be measured, and {doc}`random_cluster` builds the
 # tool for that.

@@ -28,8 +28,8 @@ from cpotts_study import exact
 from cpotts_study.book_data import archived, published
 from cpotts_study.drawing import GREY, draw_configuration, draw_edges
 from cpotts_study.figures import COLOURS, plot_estimates, quote, show_table, use_style
+from cpotts_study.paper_runs import scan_ratio
 from cpotts_study.statistics import (
-    Estimate,
     autocorrelation_estimate,
     block_estimate,
     jackknife,
@@ -239,7 +239,7 @@ plt.show()
 # table is for $L = 8$ near each $z_c$, from the archive `dynamics`.
 
 # %% tags=["hide-input"]
-rows, ratios, cpu_ratios = [], [], []
+rows, cpu_ratios = [], []
 runs = archived("dynamics").select(replica=1)
 for q in runs.values("q"):
     pair = [runs.one(q=q, sampler=sampler) for sampler in ("systematic", "random-scan")]
@@ -248,14 +248,13 @@ for q in runs.values("q"):
         tau.scaled(1e6 * run.cpu_seconds / run.spec.length)
         for tau, run in zip(taus, pair, strict=True)
     ]
-    ratios.append(taus[1].over(taus[0]))
     cpu_ratios.append(costs[1].over(costs[0]).value)
     rows.append(
         {
             "q": q,
             "τ, systematic": taus[0],
             "τ, random": taus[1],
-            "ratio": ratios[-1],
+            "ratio": taus[1].over(taus[0]),
             "CPU µs a sample, systematic": costs[0],
             "CPU µs a sample, random": costs[1],
         }
@@ -263,8 +262,7 @@ for q in runs.values("q"):
 show_table(rows)
 
 # %% tags=["hide-cell"]
-values, errors = np.transpose(ratios)
-overall = Estimate(np.average(values, weights=errors**-2), (errors**-2).sum() ** -0.5)
+overall = scan_ratio()
 assert overall.sigmas_from(1) > 4 and overall.value < 1.5
 quote(
     discs=f"{threshold:.8f}",

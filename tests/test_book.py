@@ -31,7 +31,9 @@ def test_pair_agrees_and_was_executed_from_the_top(chapter):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     for cell in code:
         assert all(output.get("name") != "stderr" for output in cell.outputs)
-        if any("image/png" in output.get("data", {}) for output in cell.outputs):
+        drawn = any("image/png" in output.get("data", {}) for output in cell.outputs)
+        assert drawn == ("mystnb" in cell.metadata)  # a figure that fails to render raises nothing
+        if drawn:
             assert cell.metadata.mystnb.image.alt and cell.metadata.mystnb.figure.caption
     assert f"notebooks/{chapter}\n" in (ROOT / "_toc.yml").read_text()
 

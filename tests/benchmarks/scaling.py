@@ -28,7 +28,7 @@ def wall_time(action):
 
 def per_particle(q, z, L):
     began = time.process_time()
-    run = ck.simulate(ck.Model(q, z, L=L), max(16, 4_000_000 // L**2), seed=1, progress=False)
+    run = ck.simulate(ck.Model(q, z, L=L), max(60, 6_000_000 // L**2), seed=1, progress=False)
     return (time.process_time() - began) / run.particles.sum()
 
 
@@ -49,10 +49,10 @@ def main():
             f"q = {q}: time a particle over that at L = 128: {small:.2f} (16), {large:.2f} (1280)"
         )
     for model in (
-        (2, 1.718, 0, 1024),
-        (4, 2.051, 0, 1024),
-        (2, 1.86, 0.5, 1024),
-        (4, 2.273, 0.5, 1024),
+        (2, 1.718, 0, 1280),
+        (4, 2.051, 0, 1280),
+        (2, 1.86, 0.5, 1280),
+        (4, 2.273, 0.5, 1280),
     ):
         used = subprocess.check_output([sys.executable, "-c", FIRST_SWEEP + MEMORY.format(model)])
         print(f"{model}: {float(used):.0f} bytes a particle")
