@@ -595,17 +595,15 @@ def _prefetch_cell(g: _Grid, cell: _Word) -> None:
 
 
 @_part
-def _insert(g: _Grid, cells: Array, points: Array, tags: Array, slots: Array) -> None:
+def _insert(
+    g: _Grid, cells: Array, points: Array, tags: Array, slots: Array, prefetch: bool | np.bool_
+) -> None:
     """Add particles to the grid and write down their slots; one tag may serve for all."""
     for start in range(0, len(cells), 256):
         batch = range(uint64(start), uint64(min(start + 256, len(cells))))
-        if g.large and len(cells) < g.cells // 2:
+        if prefetch:
             for i in batch:
                 _prefetch_cell(g, cells[i])
-        elif g.large:  # densely and roughly in order, so fetch the cells that come next
-            ahead = cells[start] + g.shape[0] // 2
-            for cell in range(ahead + 256, ahead + 256 + 384 * g.cells // len(cells)):
-                _prefetch(g.xyz, cell * g.planes * _LANES)
         following = cells[start]  # read ahead of the stores, so as not to wait for them
         for i in batch:
             cell, following = following, cells[min(i + uint64(1), uint64(len(cells) - 1))]
@@ -732,16 +730,26 @@ def _count_neighbours(g: _Grid, cell: _Word, point: _Point) -> int:
 
 
 @_part
-def _draw_candidates(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int) -> int:
+def _draw_candidates(
+    g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, dense: bool | np.bool_
+) -> int:
     """Draw candidates in a block of cells, less those that the cover already rules out.
 
     A random word times the number of patches gives the patch (high word) and the luck (low).
+    If the rest are expected to be ``dense``, all cells a row ahead are fetched meanwhile.
     """
     counter, cover = c.rng[0], g.cover[16 * start :]
     c.rng[0] += uint64(count) * _STRIDE
-    for i in range(count):
-        counter += _STRIDE
-        b.words[i] = _word_at(counter)
+    if dense and g.cells > _SMALL_GRID:  # one request at a time, or they would queue up
+        ahead, pace = 16 * (start + g.shape[0] + 1), 16 * cells // count + 1
+        for i in range(count):
+            counter += _STRIDE
+            b.words[i] = _word_at(counter)
+            _prefetch(g.xyz, ahead + pace * i)
+    else:
+        for i in range(count):
+            counter += _STRIDE
+            b.words[i] = _word_at(counter)
     if g.covered:
         for i in range(g.large * cells // 4):
             _prefetch(cover, 16 * cells + 64 * i)
@@ -758,14 +766,10 @@ def _draw_candidates(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cel
     for i in range(count):
         patch, b.spare_words[i] = _wide_product(b.words[i], 16 * cells)
         b.patches[i], b.words[i] = 16 * start + int64(patch), _word_at(b.words[i])
-    if 4 * count > cells > 0 and g.cells > _SMALL_GRID:
-        for cell in range(start + g.shape[0], start + g.shape[0] + cells):
-            _prefetch(g.xyz, 16 * cell)
-    else:
-        for i in range(count * g.large):
-            for row in range(-1, 2):
-                for column in range(-1, 2):
-                    _prefetch(g.xyz, 16 * ((b.patches[i] >> 4) + row * g.shape[0] + column))
+    for i in range(count * (g.large and not dense)):
+        for row in range(-1, 2):
+            for column in range(-1, 2):
+                _prefetch(g.xyz, 16 * ((b.patches[i] >> 4) + row * g.shape[0] + column))
     for i in range(count):
         b.x[i], b.y[i], b.z[i] = _spot(g, b.words[i], b.patches[i])
     return count
@@ -854,12 +858,24 @@ def _thin(g: _Grid, c: _Chain, b: _Batch, count: int, start: int, cells: int, ac
 
 
 @_part
+def _insert_accepted(
+    g: _Grid, c: _Chain, tag: Array, start: int, stop: int, prefetch: bool | np.bool_
+) -> None:
+    _insert(g, c.new_cells[start:stop], c.new_points[start:], tag, c.slots[start:], prefetch)
+
+
+@_part
 def _add_type(g: _Grid, c: _Chain, tag: Array) -> int:
     """Add a Poisson process of intensity z s^(neighbours), as in Proposition 2.2.
 
     Returns the number of new particles, whose slots are left in ``slots``.
+
+    New particles must not thin each other, so they wait outside the grid. In a large plane
+    they wait only until the candidates are two rows on, while their cells are still in the
+    cache. The first rows are held to the end, since they border on the last.
     """
-    accepted = int64(0)
+    accepted = held = inserted = marked = mark = int64(0)
+    dense: bool | np.bool_ = np.False_
     for start in range(0, g.cells, c.block):
         cells = min(c.block, g.cells - start)
         remaining = _poisson(c.rng, c.z * c.cell_volume * cells)
@@ -870,9 +886,15 @@ def _add_type(g: _Grid, c: _Chain, tag: Array) -> int:
                 return 0
             batch = min(remaining, _BATCH)
             remaining -= batch
-            batch = _draw_candidates(g, c, c.batch, batch, start, cells)
+            batch = _draw_candidates(g, c, c.batch, batch, start, cells, dense)
+            dense = 4 * batch > cells
             accepted = _thin(g, c, c.batch, batch, start, cells, accepted)
-    _insert(g, c.new_cells[:accepted], c.new_points, tag, c.slots)
+        if g.large and g.planar and start + cells >= mark + 2 * g.shape[0]:
+            _insert_accepted(g, c, tag, inserted, marked, np.False_)
+            held = held if mark else accepted
+            inserted, marked, mark = max(held, marked), accepted, start + cells
+    _insert_accepted(g, c, tag, int64(0), held, g.large)
+    _insert_accepted(g, c, tag, inserted, accepted, g.large)
     return accepted
 
 
@@ -1381,7 +1403,7 @@ def _sweep(g: _Grid, c: _Chain, f: _Forest, r: _Record, tag: Array, start: int, 
 @_entry
 def _load(g: _Grid, c: _Chain, f: _Forest, tags: Array, schedule: bool) -> None:
     """Move the first new particles into the queue; ``schedule`` begins a random scan."""
-    _insert(g, c.new_cells[: len(tags)], c.new_points, tags, c.queue)
+    _insert(g, c.new_cells[: len(tags)], c.new_points, tags, c.queue, g.large)
     if schedule and not g.counters[_HALT]:
         particles, nodes = _label_all(g, c, f)
         _retype(c, f, particles, nodes)
@@ -1617,7 +1639,7 @@ def _measure_each(
     start = 0
     for k in range(len(counts)):
         stop = start + counts[k]
-        _insert(g, cells[start:stop], points[start:stop], g.tag, c.queue)
+        _insert(g, cells[start:stop], points[start:stop], g.tag, c.queue, g.large)
         particles, nodes = _label_all(g, c, f)
         _measure_clusters(f, r, row + k, particles, nodes)
         r.d_perc[row + k] = _percolation_radius(g, c, f, r, particles)

@@ -70,6 +70,8 @@ def test_birth_death_measurements(seed):
         (M(5, 2.17, L=(3.3, 17)), 200),
         (M(4, 2.05, L=180), 4),
         (M(10, 2.97, 0.5, 180), 2),
+        (M(3, 2.5, 0.5, (4, 9000)), 2),  # large grids, with many rows in a block or few rows in all
+        (M(3, 1.9, L=(7000, 5)), 2),
         (M(50, 3.6, L=30.7), 20),
         (M(3, 8, 1, 60), 3),
         (M(4, 200, L=3), 4),
