@@ -210,13 +210,13 @@ def _critical_point(cubes: list[Histograms]) -> tuple[Estimate, Estimate]:
 def three_dimensions() -> tuple[Budget, Budget]:
     """Return z_c and ρ_c for q = 2, T = 0, without the smallest cube.
 
-    The systematic error is the larger shift on using one small cube more or fewer.
+    The systematic error is the largest shift on any other cut that leaves three cubes or more.
     """
-    found = [_critical_point(cubes()[first:]) for first in range(3)]
+    found = [_critical_point(cubes()[first:]) for first in range(len(cubes()) - 2)]
     z_c, rho_c = (
         Budget(
             *middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings"
         )
-        for middle, *rest in zip(found[1], found[0], found[2], strict=True)
+        for middle, *rest in zip(found[1], *found, strict=True)
     )
     return z_c, rho_c

@@ -135,9 +135,3 @@ def small_cluster_slope(run: Result) -> Estimate:
         return np.polyfit(np.log(sizes), np.log(run.small_cluster_histogram[sizes - 1]), 1)[0]
 
     return Estimate(slope(10, 100), abs(slope(10, 32) - slope(32, 100)) / 2)
-
-
-def purest_runs(q: int) -> tuple[Result, Result]:
-    """Return the L = 512 traces with the highest and the lowest mean γ."""
-    runs = sorted(archived("traces").select(q=q, L=512), key=lambda r: r.series("gamma").mean())
-    return runs[-1], runs[0]

@@ -22,7 +22,6 @@ def papers_procedure() -> pd.DataFrame:
             "error": entry.critical_activity.error,
             "order": entry.order,
             "L": entry.stages[-1].L,
-            "procedure_finished": not entry.wanted,
         }
         for (q, T), entry in table1().items()
     )

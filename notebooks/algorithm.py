@@ -86,7 +86,9 @@ def redraw(positions, types, a, model, rng):
     s = np.exp(-1 / model.T) if model.T else 0.0
     others, types = positions[types != a], types[types != a]
     candidates = rng.random((rng.poisson(model.z * model.volume), model.d)) * model.L
-    kept = rng.random(len(candidates)) < s ** in_range(candidates, others, model.L).sum(axis=1)
+    kept = rng.random(len(candidates)) < s ** in_range(
+        candidates, others, model.L
+    ).sum(axis=1)
     positions = np.concatenate([others, candidates[kept]])
     return positions, np.append(types, np.full(kept.sum(), a)), candidates[~kept]
 
@@ -94,7 +96,9 @@ def redraw(positions, types, a, model, rng):
 def recolour(positions, types, model, rng):
     """Steps 2 and 3. Return the new types, the edges and the clusters."""
     s = np.exp(-1 / model.T) if model.T else 0.0
-    pairs = np.triu(in_range(positions, positions, model.L) & (types[:, None] == types), 1)
+    pairs = np.triu(
+        in_range(positions, positions, model.L) & (types[:, None] == types), 1
+    )
     edges = pairs & (rng.random(pairs.shape) >= s)
     count, labels = connected_components(edges, directed=False)
     return rng.integers(model.q, size=count)[labels], np.argwhere(edges), labels
@@ -116,7 +120,9 @@ axes = axes.ravel()
 draw_configuration(axes[0], positions, model.L, palette[types], "before")
 for a, name in enumerate(["blue", "orange"]):
     positions, types, thinned = redraw(positions, types, a, model, rng)
-    draw_configuration(axes[1 + a], positions, model.L, palette[types], f"step 1: redraw {name}")
+    draw_configuration(
+        axes[1 + a], positions, model.L, palette[types], f"step 1: redraw {name}"
+    )
     axes[1 + a].scatter(*thinned.T, marker="x", color="black", s=16, linewidths=0.8)
 new_types, edges, _ = recolour(positions, types, model, rng)
 for ax, kinds, title in zip(
@@ -202,8 +208,12 @@ scan = {
     ]
     for start, first in (("ordered", 0), ("disordered", 100))
 }
-rho = {start: [block_estimate(run.rho) for run in runs] for start, runs in scan.items()}
-gamma = {start: [block_estimate(run.gamma) for run in runs] for start, runs in scan.items()}
+rho = {
+    start: [block_estimate(run.rho) for run in runs] for start, runs in scan.items()
+}
+gamma = {
+    start: [block_estimate(run.gamma) for run in runs] for start, runs in scan.items()
+}
 slope = {
     start: [density_slope(run.rho, L**2, run.model.z) for run in runs]
     for start, runs in scan.items()
@@ -224,7 +234,9 @@ plt.show()
 # %% tags=["hide-cell"]
 quote(
     peak=activities[
-        np.argmax(np.sum([[s.value for s in curve] for curve in slope.values()], axis=0))
+        np.argmax(
+            np.sum([[s.value for s in curve] for curve in slope.values()], axis=0)
+        )
     ]
 )
 

@@ -46,7 +46,9 @@ use_style()
 
 # %%
 L = 9
-positions = ck.simulate(ck.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1).final.positions
+positions = ck.simulate(
+    ck.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1
+).final.positions
 graph = ck.find_clusters(positions, L)
 found = ck.dissociation_probabilities(positions, L, samples=5000, seed=1)
 
@@ -55,14 +57,20 @@ by_delta = sorted(
 )
 shown = by_delta[0], by_delta[len(by_delta) // 2], by_delta[-1]
 for c in shown:
-    print(f"{found[c].size} particles: δ = {Estimate(found[c].value, found[c].error)}")
+    print(
+        f"{found[c].size} particles: δ = {Estimate(found[c].value, found[c].error)}"
+    )
 
 # %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-free-space", "caption": "Three clusters (black points) of one configuration at $q = 50$, $z = 3$, each in its free space (orange). Grey discs of radius 1 surround the other particles. Live; remade by running this notebook."}, "image": {"alt": "Three panels in which overlapping grey discs leave orange gaps. The more scattered the gaps, the larger the dissociation probability."}}
 fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.8))
 for ax, label in zip(axes, shown, strict=True):
     inside, delta = graph.labels == label, found[label]
     centred = (positions - positions[inside][0] + L / 2) % L
-    frame(ax, L, rf"{delta.size} particles, $\delta_C$ = {Estimate(delta.value, delta.error)}")
+    frame(
+        ax,
+        L,
+        rf"{delta.size} particles, $\delta_C$ = {Estimate(delta.value, delta.error)}",
+    )
     ax.set_facecolor(COLOURS[1])
     draw_discs(ax, centred[~inside], L, "#DDDDDD", radius=1, alpha=1)
     ax.scatter(*centred[~inside].T, s=3, color=GREY, zorder=3)
@@ -165,7 +173,9 @@ assert all(p.value + 4 * p.error < b for p, b in zip(possibly, bound, strict=Tru
 fig, ax = plt.subplots()
 ax.plot(qs, bound, color="black", label=r"the bound $2^\kappa / \delta q$")
 ax.axhline(1, linestyle=":", color="grey")
-ax.fill_between(qs, [p.value for p in surely], [p.value for p in possibly], alpha=0.3, linewidth=0)
+ax.fill_between(
+    qs, [p.value for p in surely], [p.value for p in possibly], alpha=0.3, linewidth=0
+)
 plot_estimates(ax, qs, fragile, label="measured")
 ax.set(xscale="log", yscale="log", xlabel="$q$", ylabel="P(some cluster is fragile)")
 ax.legend()
@@ -180,7 +190,10 @@ for seed in range(1200):
     run = ck.simulate(run.model, 3, start=run.state)
     hits.append(
         run.clusters[-1] < run.particles[-1]
-        and max(d.value for d in ck.dissociation_probabilities(run.final.positions, 2, 500, seed))
+        and max(
+            d.value
+            for d in ck.dissociation_probabilities(run.final.positions, 2, 500, seed)
+        )
         >= plan["delta"]
     )
 direct, reweighted = block_estimate(hits, 20), strata.mean("fragile", 30, 0.5)
@@ -189,7 +202,9 @@ print(f"direct: {direct}, reweighted: {reweighted}")
 
 # %% tags=["hide-cell"]
 scaled = {q: p.scaled(q) for q, p in zip(qs, fragile, strict=True)}
-assert abs(scaled[1e6].sigmas_from(scaled[1e5])) < 1 and scaled[1e6].sigmas_from(0) > 4
+assert (
+    abs(scaled[1e6].sigmas_from(scaled[1e5])) < 1 and scaled[1e6].sigmas_from(0) > 4
+)
 quote(
     delta=plan["delta"],
     useful=round(2**4 / plan["delta"]),
@@ -221,26 +236,37 @@ caged = [[0, 0], [0.01, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]]
 assert confinement(caged, L=2, member=0, eta=plan["eta"]) is Confined.YES
 
 least, most = (
-    [strata.worst(name, q) for q in qs] for name in ("surely_neither", "possibly_neither")
+    [strata.worst(name, q) for q in qs]
+    for name in ("surely_neither", "possibly_neither")
 )
 activities = np.linspace(0.5, 9.5, 37)
 shares = {
     kind: [strata.mean(kind, 1e5, z) for z in activities]
     for kind in ("singleton", "confined", "large")
 }
-assert most[-1].value < 0.01 and shares["singleton"][0].value > 0.99 < shares["large"][-1].value
+assert (
+    most[-1].value < 0.01
+    and shares["singleton"][0].value > 0.99 < shares["large"][-1].value
+)
 
 # %% tags=["hide-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-scenarios", "caption": "Left: the chance of neither $A^{\\rm dis}$ nor $A^{\\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$. Archived; remade by `python -m cpotts_study.dissociation_survey`."}, "image": {"alt": "Left, two falling curves on logarithmic axes. Right, singletons hold nearly all particles until z is about 7, where one large cluster takes over; confined clusters stay near one percent."}}
 fig, (left, right) = plt.subplots(1, 2)
 plot_estimates(left, qs, most, 1, linestyle="-", label="undecided count as loose")
 plot_estimates(left, qs, least, 0, linestyle="-", label="undecided count as confined")
 left.set(
-    xscale="log", yscale="log", xlabel="$q$", ylabel=r"$1 - \chi(A^{\rm dis} \cup A^{\rm ord})$"
+    xscale="log",
+    yscale="log",
+    xlabel="$q$",
+    ylabel=r"$1 - \chi(A^{\rm dis} \cup A^{\rm ord})$",
 )
 left.legend(loc="lower left")
 for style, (kind, curve) in enumerate(shares.items()):
-    plot_estimates(right, activities, curve, style, linestyle="-", markersize=2.5, label=kind)
-right.set(yscale="log", ylim=(1e-4, 1.5), xlabel="$z$", ylabel="share of the particles")
+    plot_estimates(
+        right, activities, curve, style, linestyle="-", markersize=2.5, label=kind
+    )
+right.set(
+    yscale="log", ylim=(1e-4, 1.5), xlabel="$z$", ylabel="share of the particles"
+)
 right.legend(loc="lower left")
 plt.show()
 
@@ -282,7 +308,11 @@ ax.legend()
 plt.show()
 
 # %% tags=["hide-cell"]
-quote(warm_100=warm_worst[2], warm_last=warm_worst[-1], unclear=f"{worst.unclear.max():.0%}")
+quote(
+    warm_100=warm_worst[2],
+    warm_last=warm_worst[-1],
+    unclear=f"{worst.unclear.max():.0%}",
+)
 
 # %% [markdown]
 # The chance still falls, from {glue:text}`warm_100` at $q = 100$ to {glue:text}`warm_last` at $q = 10^4$, but over

@@ -91,14 +91,19 @@ runs = {
     z: ck.simulate(ck.Model(q=3, z=z, L=L), sweeps=600, start="disordered", seed=1)
     for z in (1.0, 1.88, 2.3)
 }
-leading = {z: np.bincount(run.final.types).max() / run.particles[-1] for z, run in runs.items()}
+leading = {
+    z: np.bincount(run.final.types).max() / run.particles[-1]
+    for z, run in runs.items()
+}
 assert leading[1.0] < 0.45 and leading[2.3] > 0.9
 
 # %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-phases", "caption": "Three types at $T = 0$ in a box of side 32: mixed, near the transition, and demixed. Live; remade by running this notebook."}, "image": {"alt": "Three square boxes of coloured discs. Small patches of three colours on the left, large patches in the middle, and one colour nearly everywhere on the right."}}
 fig, axes = plt.subplots(1, 3, figsize=(7.2, 2.7))
 for ax, (z, run) in zip(axes, runs.items(), strict=True):
     title = f"$z = {z}$: commonest type {leading[z]:.0%}"
-    draw_configuration(ax, run.final.positions, L, type_colours(run.final.types), title)
+    draw_configuration(
+        ax, run.final.positions, L, type_colours(run.final.types), title
+    )
 plt.show()
 
 # %% [markdown]
@@ -116,15 +121,21 @@ plt.show()
 # come and go freely. An ordered box has $\rho \approx z$, since only one does.
 
 # %%
-activities = np.array([0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.3, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.4])
+activities = np.array(
+    [0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.3, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.4]
+)
 density = {
     q: [
-        mean_estimate(ck.simulate(ck.Model(q, z, L=12), 1500, 200, seed=2).rho, warn=False)
+        mean_estimate(
+            ck.simulate(ck.Model(q, z, L=12), 1500, 200, seed=2).rho, warn=False
+        )
         for z in activities
     ]
     for q in (2, 10)
 }
-assert all(abs(curve[-1].value / activities[-1] - 1) < 0.02 for curve in density.values())
+assert all(
+    abs(curve[-1].value / activities[-1] - 1) < 0.02 for curve in density.values()
+)
 
 # %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-density", "caption": "Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\\rho = z$ of a single ideal gas; for ten types the last step is abrupt. Live; remade by running this notebook."}, "image": {"alt": "Density against activity for 2 and 10 types. Both rise steeply at first, flatten, and then join the diagonal; the curve for 10 types joins it with a jump."}}
 fig, ax = plt.subplots()

@@ -83,7 +83,9 @@ model = ck.Model(q=3, z=1.7, T=0.7, L=7)
 coloured = ck.simulate(model, sweeps=50, start="disordered", seed=4).final
 
 graph = ck.draw_graph(model, coloured, seed=1)  # colours to edges
-recoloured = np.random.default_rng(1).integers(model.q, size=graph.count)[graph.labels]  # and back
+recoloured = np.random.default_rng(1).integers(model.q, size=graph.count)[
+    graph.labels
+]  # and back
 
 assert np.all(coloured.types[graph.edges[:, 0]] == coloured.types[graph.edges[:, 1]])
 
@@ -126,10 +128,17 @@ positions, types, tallies = np.empty((0, 2)), np.empty(0, int), []
 for _ in range(10_000):
     for a in range(model.q):
         others, types = positions[types != a], types[types != a]
-        new = generator.random((generator.poisson(model.z * model.volume), 2)) * model.L
+        new = (
+            generator.random((generator.poisson(model.z * model.volume), 2)) * model.L
+        )
         gaps = abs(new[:, None] - others)
-        new = new[((np.minimum(gaps, model.L - gaps) ** 2).sum(axis=2) > 1).all(axis=1)]
-        positions, types = np.concatenate([others, new]), np.append(types, np.full(len(new), a))
+        new = new[
+            ((np.minimum(gaps, model.L - gaps) ** 2).sum(axis=2) > 1).all(axis=1)
+        ]
+        positions, types = (
+            np.concatenate([others, new]),
+            np.append(types, np.full(len(new), a)),
+        )
     counts = np.bincount(types)
     tallies.append((counts @ (counts - 1) / len(types), len(types) - 1))
 
@@ -145,10 +154,18 @@ for sampler in ck.SAMPLERS:
     run, blocks = ck.simulate(model, 100, seed=3, sampler=sampler), []
     for _ in range(20):
         run = ck.simulate(model, 600, start=run.state)
-        blocks.append((run.small_cluster_histogram @ np.arange(100), run.particles.mean() - 1))
+        blocks.append(
+            (run.small_cluster_histogram @ np.arange(100), run.particles.mean() - 1)
+        )
     connected = jackknife(share, blocks)
-    predicted = jackknife(lambda b: 1 / model.q + (1 - 1 / model.q) * share(b), blocks)
-    assert abs(predicted.sigmas_from(same_type)) < 4 < abs(connected.sigmas_from(same_type))
+    predicted = jackknife(
+        lambda b: 1 / model.q + (1 - 1 / model.q) * share(b), blocks
+    )
+    assert (
+        abs(predicted.sigmas_from(same_type))
+        < 4
+        < abs(connected.sigmas_from(same_type))
+    )
     rows.append(
         {
             "sampler": sampler,
@@ -178,7 +195,9 @@ z, length = 1.2, 12
 ring = {
     sampler: {
         q: mean_estimate(
-            ck.simulate(ck.Model(q, z, L=length, d=1), 6000, 100, seed=seed, sampler=sampler).rho
+            ck.simulate(
+                ck.Model(q, z, L=length, d=1), 6000, 100, seed=seed, sampler=sampler
+            ).rho
         )
         for seed, q in enumerate(values)
     }
@@ -189,13 +208,16 @@ ring = {
 }
 for found in ring.values():
     assert all(
-        abs(rho.sigmas_from(exact.ring_density(q, z, length))) < 4 for q, rho in found.items()
+        abs(rho.sigmas_from(exact.ring_density(q, z, length))) < 4
+        for q, rho in found.items()
     )
 
 # %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-real-q", "caption": "Density on a ring of length 12 at $z = 1.2$, $T = 0$, for real $q$. Live; remade by running this notebook."}, "image": {"alt": "Measured densities from two samplers lie on the exact curve, which falls as q grows from 0.2 to about 5 and then levels off."}}
 fig, ax = plt.subplots()
 qs = np.geomspace(0.15, 10, 100)
-ax.plot(qs, [exact.ring_density(q, z, length) for q in qs], color="grey", label="exact")
+ax.plot(
+    qs, [exact.ring_density(q, z, length) for q in qs], color="grey", label="exact"
+)
 for style, (sampler, found) in enumerate(ring.items()):
     plot_estimates(ax, list(found), found.values(), style, label=sampler)
 ax.set(xscale="log", xlabel="$q$", ylabel=r"$\rho$")
@@ -213,12 +235,17 @@ threshold = published("discs").value
 activities = threshold + np.linspace(-0.2, 0.2, 7)
 balance = {
     L: [
-        block_estimate(ck.simulate(ck.Model(1, z, L=L), 2000, seed=seed + L).wrapping - 1.0, 40)
+        block_estimate(
+            ck.simulate(ck.Model(1, z, L=L), 2000, seed=seed + L).wrapping - 1.0, 40
+        )
         for seed, z in enumerate(activities)
     ]
     for L in (8, 16, 32)
 }
-assert all(abs(curve[3].sigmas_from(0)) < 4 < curve[4].sigmas_from(0) for curve in balance.values())
+assert all(
+    abs(curve[3].sigmas_from(0)) < 4 < curve[4].sigmas_from(0)
+    for curve in balance.values()
+)
 
 # %% tags=["hide-input"] campaigns=[] mystnb={"figure": {"name": "fig-discs", "caption": "Percolation of discs, $q = 1$. The curves for three box sizes cross zero at the published threshold (dotted). Live; remade by running this notebook."}, "image": {"alt": "Three S-shaped curves, steeper for larger boxes, cross each other at height zero near z = 1.436."}}
 fig, ax = plt.subplots()
@@ -242,7 +269,9 @@ plt.show()
 rows, cpu_ratios = [], []
 runs = archived("dynamics").select(replica=1)
 for q in runs.values("q"):
-    pair = [runs.one(q=q, sampler=sampler) for sampler in ("systematic", "random-scan")]
+    pair = [
+        runs.one(q=q, sampler=sampler) for sampler in ("systematic", "random-scan")
+    ]
     taus = [autocorrelation_estimate(run.series("rho")) for run in pair]
     costs = [
         tau.scaled(1e6 * run.cpu_seconds / run.spec.length)

@@ -30,6 +30,7 @@ from cpotts_study.book_data import archived, papers_table, published
 from cpotts_study.figures import COLOURS, plot_estimates, quote, show_table, size_axis, use_style
 from cpotts_study.paper_procedure import ENTRIES
 from cpotts_study.pressure import left_its_phase
+from cpotts_study.statistics import fit_line
 
 use_style()
 
@@ -119,11 +120,12 @@ quote(
 # We interpolate each integrand by a polynomial through Chebyshev nodes, and take the quadrature error
 # to be the shift when both lose two degrees.
 
-# %% tags=["hide-input"] campaigns=["pressure"] mystnb={"figure": {"name": "fig-branches", "caption": "The two branches at $T = 0$, $L = 48$. The dotted lines mark equal pressures. Archived; remade by `cpotts run notebooks/data/pressure.toml --out notebooks/data/pressure`."}, "image": {"alt": "Density against activity for 10 and 50 types: a low, flat disordered branch and an ordered branch along the diagonal, joined by a vertical jump."}}
+# %% tags=["hide-input"] campaigns=["pressure"] mystnb={"figure": {"name": "fig-branches", "caption": "The two branches at $T = 0$, with $L = 128$ for ten types and 48 for fifty. The dotted lines mark equal pressures. Archived; remade by `cpotts run notebooks/data/pressure.toml --out notebooks/data/pressure`."}, "image": {"alt": "Density against activity for 10 and 50 types: a low, flat disordered branch and an ordered branch along the diagonal, joined by a vertical jump."}}
 fig, ax = plt.subplots()
 for style, q in enumerate((10, 50)):
     for start in ("crystal", "ordered"):
         runs = archived("pressure").select(q=q, T=0, start=start)
+        runs = sorted(runs, key=lambda run: run.spec.z)
         label = f"$q = {q}$" if start == "ordered" else None
         plot_estimates(
             ax,
@@ -150,7 +152,7 @@ assert not left_its_phase(archived("pressure"))
 rows = []
 for q in (10, 50):
     for T in (0, 0.5):
-        found, balance = cp.coexistence(q, T), cp.best(q, T).total if q == 10 else None
+        found, balance = cp.coexistence(q, T), cp.extrapolate(cp.boxes(q, T)).total if q == 10 else None
         assert balance is None or abs(cp.by_pressures(q, T).total.sigmas_from(balance)) < 3
         rows.append(
             {
@@ -201,20 +203,7 @@ for q, T in ENTRIES:
 show_table(rows)
 
 # %% tags=["hide-cell"]
-z_3d, rho_3d = cp.three_dimensions()
-assert (
-    abs(z_3d.total.sigmas_from(published("vink_z"))) < 3
-    and abs(rho_3d.total.sigmas_from(published("vink_rho"))) < 3
-)
-quote(
-    met=sum(ratio <= 1 for ratio in shortfalls),
-    worst=f"{max(shortfalls):.0f}",
-    minutes=f"{archived('balance').cpu_seconds / 60:.0f}",
-    z_3d=z_3d.total,
-    rho_3d=rho_3d.total,
-    vink_z=published("vink_z"),
-    vink_rho=published("vink_rho"),
-)
+quote(met=sum(ratio <= 1 for ratio in shortfalls), worst=f"{max(shortfalls):.1f}", minutes=f"{archived('balance').cpu_seconds / 60:.0f}")
 
 # %% [markdown]
 # The column "aim" is the total error that we would like. It is met in {glue:text}`met` of the twelve entries
@@ -226,10 +215,11 @@ quote(
 # The balance {eq}`eq-balance` belongs to the plane. In a cube we use the older fact that at $z_c$ the
 # chance of wrapping does not depend on $L$, so that curves for different sizes cross there.
 
-# %% tags=["hide-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-cubes", "caption": "Two types at $T = 0$ in three dimensions: the chance of wrapping, averaged over at least one, two and three directions. Bands are one standard error. Archived; remade by `cpotts run notebooks/data/three_dimensions.toml --out notebooks/data/three_dimensions`."}, "image": {"alt": "Five rising curves, steeper for larger cubes, cross near z = 0.937."}}
+# %% tags=["hide-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-cubes", "caption": "Two types at $T = 0$ in three dimensions: the chance of wrapping, averaged over at least one, two and three directions. Bands are one standard error. Archived; remade by `cpotts run notebooks/data/three_dimensions.toml --out notebooks/data/three_dimensions`."}, "image": {"alt": "Seven rising curves, steeper for larger cubes, cross near z = 0.9375."}}
+z_3d, rho_3d = cp.three_dimensions()
 fig, ax = plt.subplots()
 for cube in cp.cubes():
-    grid = np.linspace(0.93, 0.946, 9)
+    grid = np.linspace(0.9355, 0.94, 7)
     values, errors = np.transpose(
         [cube.estimate(lambda e, z=z: cp.mean_wrapping(e, z)) for z in grid]
     )
@@ -240,11 +230,33 @@ ax.set(xlabel="$z$", ylabel="chance of wrapping")
 ax.legend()
 plt.show()
 
+# %% tags=["hide-cell"]
+vink_z, vink_rho = published("vink_z"), published("vink_rho")
+larger = cp.cubes()[2:]
+densities = [cube.density(vink_z.value) for cube in larger]
+shrinking = [cube.sides[0] ** (1 / cp.ISING_NU_3D - 3) for cube in larger]
+at_his_z = fit_line(shrinking, *np.transpose(densities))[0]
+assert max(z_3d.total.error, rho_3d.total.error) < 1e-3
+assert abs(z_3d.total.sigmas_from(vink_z)) < 3 < vink_rho.sigmas_from(at_his_z)
+quote(
+    z_3d=z_3d.total,
+    rho_3d=rho_3d.total,
+    vink_z=vink_z,
+    vink_rho=vink_rho,
+    rho_apart=f"{vink_rho.sigmas_from(rho_3d.total):.1f}",
+    largest_cube=densities[-1],
+    at_his_z=at_his_z,
+)
+
 # %% [markdown]
 # They cross at $z_c$ = {glue:text}`z_3d`. The density there, extrapolated with the Ising exponent $\nu$, is
-# $\rho_c$ = {glue:text}`rho_3d`. Both errors include the shift on using one small cube more or fewer. Vink's
-# values, {glue:text}`vink_z` and {glue:text}`vink_rho`, agree with ours and are more precise (arXiv:cond-mat/0601075; we
-# have not checked them against the original).
+# $\rho_c$ = {glue:text}`rho_3d`. Most of each error is systematic: the crossing creeps upwards as small cubes are
+# left out.
+#
+# Vink {cite}`vink2006` found $z_c$ = {glue:text}`vink_z`, which agrees with ours, and $\rho_c$ = {glue:text}`vink_rho`, which
+# is higher by {glue:text}`rho_apart` combined errors. As a second check we put aside our crossing and take his
+# $z_c$. The density is then {glue:text}`largest_cube` at $L = 48$, still falling with $L$, and extrapolates to
+# {glue:text}`at_his_z`. So a small difference remains, and we think his value is slightly high.
 #
 # ## The phase diagram
 

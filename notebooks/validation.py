@@ -32,7 +32,12 @@ import cpotts_kernel as ck
 from cpotts_study import exact
 from cpotts_study.book_data import literature
 from cpotts_study.figures import plot_estimates, quote, show_table, use_style
-from cpotts_study.statistics import Estimate, block_estimate, density_slope, mean_estimate
+from cpotts_study.statistics import (
+    Estimate,
+    block_estimate,
+    density_slope,
+    mean_estimate,
+)
 
 use_style()
 
@@ -53,7 +58,9 @@ def compare(case, measured, known):
 
 
 def density(model, sweeps, sampler="systematic"):
-    return mean_estimate(ck.simulate(model, sweeps, 200, seed=len(deviations), sampler=sampler).rho)
+    return mean_estimate(
+        ck.simulate(model, sweeps, 200, seed=len(deviations), sampler=sampler).rho
+    )
 
 
 # %% [markdown]
@@ -125,7 +132,9 @@ rows = [
 ]
 for T in (0, 1):
     dilute = density(ck.Model(3, 0.002, T, L=200), 8000)
-    rows.append(compare(f"dilute, T = {T}", dilute, exact.dilute_density(3, 0.002, T)))
+    rows.append(
+        compare(f"dilute, T = {T}", dilute, exact.dilute_density(3, 0.002, T))
+    )
     assert abs(dilute.sigmas_from(3 * 0.002)) > 4  # the z² term is resolved
 show_table(rows)
 
@@ -158,7 +167,11 @@ def insertion_excess(model, snapshots=60):
 
 
 rows = [
-    compare(f"right side − ρ: q = {m.q}, z = {m.z}, T = {m.T:g}, d = {m.d}", insertion_excess(m), 0)
+    compare(
+        f"right side − ρ: q = {m.q}, z = {m.z}, T = {m.T:g}, d = {m.d}",
+        insertion_excess(m),
+        0,
+    )
     for m in (
         ck.Model(2, 1.7, L=64),
         ck.Model(10, 2, L=64),
@@ -173,10 +186,14 @@ below, middle, above = (
     for seed, z in enumerate((0.95, 1, 1.05))
 )
 low, high = mean_estimate(below), mean_estimate(above)
-difference = Estimate(high.value - low.value, np.hypot(high.error, low.error)).scaled(1 / 0.1)
+difference = Estimate(high.value - low.value, np.hypot(high.error, low.error)).scaled(
+    1 / 0.1
+)
 rows.append(
     compare(
-        "ρ′ against a finite difference", density_slope(middle, 12**2, 1, blocks=40), difference
+        "ρ′ against a finite difference",
+        density_slope(middle, 12**2, 1, blocks=40),
+        difference,
     )
 )
 show_table(rows)
@@ -206,9 +223,13 @@ show_table(
 
 # %%
 assert ck.dissociation_probability([[1, 1]], L=3, seed=1).value == 0
-assert ck.find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
+assert (
+    ck.find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
+)
 pair = ck.dissociation_probability([[0, 0], [0.5, 0]], L=3, seed=1)
-show_table([compare("δ of a pair, L = 3", Estimate(pair.value, pair.error), 1 - np.pi / 9)])
+show_table(
+    [compare("δ of a pair, L = 3", Estimate(pair.value, pair.error), 1 - np.pi / 9)]
+)
 
 # %% [markdown]
 # ## Would we notice a mistake?
@@ -218,7 +239,9 @@ show_table([compare("δ of a pair, L = 3", Estimate(pair.value, pair.error), 1 -
 
 # %%
 stretched = dataclasses.replace(line, z=1.01 * line.z, L=line.L / 1.01)
-wrong = density(stretched, 1000).scaled(1 / 1.01).sigmas_from(exact.line_density(10, 1))
+wrong = (
+    density(stretched, 1000).scaled(1 / 1.01).sigmas_from(exact.line_density(10, 1))
+)
 assert abs(wrong) > 4
 
 # %% tags=["hide-cell"]
@@ -236,7 +259,9 @@ quote(
 
 # %%
 for model in (ck.Model(4, 2.05, L=64), ck.Model(10, 2.97, 0.5, 48)):
-    fast, plain = (ck.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False))
+    fast, plain = (
+        ck.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False)
+    )
     assert np.array_equal(fast.final.positions, plain.final.positions)
     assert np.array_equal(fast.clusters, plain.clusters)
 
