@@ -43,5 +43,8 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true
+    latex_additional_files: [book/latex/bbm.sty]
+    latex_elements: { figure_align: H, extraclassoptions: "openany,oneside" }
     nb_execution_raise_on_error: true
+    nb_merge_streams: true
     nb_render_markdown_format: myst

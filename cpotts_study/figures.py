@@ -17,6 +17,7 @@ from cpotts_study.statistics import Estimate
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
 MARKERS = "osD^vPX*"
 START_COLOUR = {"ordered": COLOURS[0], "disordered": COLOURS[1], "crystal": COLOURS[2]}
+_SYMBOLS = {"z_c": "$z_c$", "ρ_c": r"$\rho_c$", "d_perc": r"$d_{\rm perc}$", "2^κ": r"$2^\kappa$"}
 
 
 def use_style() -> None:
@@ -70,7 +71,10 @@ def markdown_table(rows: Iterable[Mapping[str, object]]) -> str:
 
 def show_table(rows: Iterable[Mapping[str, object]]) -> None:
     """Show rows as Markdown, which Jupyter, the site and the PDF all typeset."""
-    display({"text/markdown": markdown_table(rows)}, raw=True)
+    text = markdown_table(rows)
+    for plain, typeset in _SYMBOLS.items():
+        text = text.replace(plain, typeset)
+    display({"text/markdown": text}, raw=True)
 
 
 def quote(**numbers: object) -> None:

@@ -189,8 +189,8 @@ plt.show()
 
 # %% tags=["hide-cell"]
 melted = paper_runs.melting_times()
-assert all(time is None or time > 250 for time in melted)
-quote(melted=", ".join("never" if time is None else str(time) for time in melted))
+assert min(melted) > 250
+quote(melted=f"{min(melted)} to {max(melted)}")
 
 # %% [markdown]
 # The three runs reach the disordered density after {glue:text}`melted` sweeps. A fixed burn-in of 250 would have

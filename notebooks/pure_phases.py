@@ -158,7 +158,7 @@ rows = []
 for q, z in (10, 2.56), (2, 1.72), (4, 2.05125), (5, 2.168):
     point = paper_runs.both_starts(q, z)
     assert point.coexists == (q == 10)
-    for run in point.runs:
+    for run in archived("traces").select(q=q, z=z, replica=0):
         low, high = np.quantile(run.series("gamma"), [0.05, 0.95])
         means = {
             "ρ": run.mean("rho"),
@@ -176,7 +176,7 @@ for q, z in (10, 2.56), (2, 1.72), (4, 2.05125), (5, 2.168):
 show_table(rows)
 
 # %% [markdown]
-# Four types behave like two, only slower. Five types are slower again, and it now takes thousands of sweeps
+# The two disordered starts, random types and a crystal, agree. Four types behave like two, only slower. Five types are slower again, and it now takes thousands of sweeps
 # for the largest cluster to form or to break. But it does both, from either start, where the paper's shorter runs
 # stayed put. One of our shorter pairs stays put too ({numref}`fig-five-seeds`). These two long runs hold only a few
 # independent samples, so even their error bars are rough.

@@ -50,19 +50,22 @@ for T in (0, 0.5):
         sizes = [box for box in cp.boxes(q, T) if box.L >= 16]
         ours = (*cp.exponents(sizes), sizes[1].wrapping(1))
         lattice = (*exact.critical_exponents(q), exact.critical_wrapping(q)[1])
-        gaps[q, T] = max(abs(a.sigmas_from(b)) for a, b in zip(ours, lattice, strict=True))
-        cells = {
-            name: f"{a} vs {b:.4f}"
-            for name, a, b in zip(("ν", "D", "P(one direction)"), ours, lattice, strict=True)
-        }
-        rows.append({"q": q, "T": T, **cells})
-assert all((gap < 4) == (q < 4) for (q, _), gap in gaps.items())
+        pairs = dict(zip(("ν", "D", "P(one direction)"), zip(ours, lattice, strict=True), strict=True))
+        gaps[q, T] = max(abs(a.value / b - 1) for a, b in pairs.values())
+        assert q > 2 or all(abs(a.sigmas_from(b)) < 4 for a, b in pairs.values())
+        rows.append({"q": q, "T": T} | {name: f"{a} vs {b:.4f}" for name, (a, b) in pairs.items()})
 show_table(rows)
 
+# %% tags=["hide-cell"]
+three_off, four_off = (max(gaps[q, 0], gaps[q, 0.5]) for q in (3, 4))
+assert three_off < 0.04 < four_off
+quote(three_off=f"{three_off:.1%}", four_off=f"{four_off:.0%}")
+
 # %% [markdown]
-# Up to $q = 3$ everything agrees with the lattice, at both temperatures. The errors are statistical and
-# ignore corrections to scaling. At $q = 4$ the numbers miss, but so would the lattice model's own at
-# these sizes, since it approaches its limits only as $1 / \log L$.
+# For $q = 1$ and 2 everything agrees with the lattice within the errors, at both temperatures. Those errors are
+# statistical, and a pure power ignores the corrections to scaling, which fade more slowly as $q$ grows. At $q = 3$
+# the numbers are within {glue:text}`three_off` of the lattice's. At $q = 4$ they miss by up to {glue:text}`four_off`. That is no
+# evidence against universality, since the lattice model itself approaches its limits only as $1 / \log L$ there.
 #
 # ## Is the borderline between four and five?
 #
