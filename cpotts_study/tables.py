@@ -1,5 +1,7 @@
 """Write the result tables, and the tables that the site's pages include."""
 
+import re
+
 import jupytext
 import pandas as pd
 
@@ -75,14 +77,14 @@ def results() -> dict[str, str]:
 def provenance() -> dict[str, str]:
     """Return the tables that lead from each figure to its notebook, campaigns and seeds."""
     figures = []
-    for path in sorted(NOTEBOOKS.glob("*.py")):
-        for cell in jupytext.read(path).cells:
+    for chapter in re.findall(r"file: notebooks/(\w+)", (ROOT / "_toc.yml").read_text()):
+        for cell in jupytext.read(NOTEBOOKS / f"{chapter}.py").cells:
             if "campaigns" in cell.metadata:
                 names = [f"`{name}`" for name in cell.metadata["campaigns"]]
                 figures.append(
                     {
                         "figure": "{numref}`" + cell.metadata["mystnb"]["figure"]["name"] + "`",
-                        "notebook": f"`{path.stem}`",
+                        "notebook": f"`{chapter}`",
                         "campaigns": ", ".join(names) or "live; the seeds are in its cells",
                     }
                 )
@@ -97,18 +99,11 @@ def provenance() -> dict[str, str]:
     ]
     minutes = sum(archived(path.stem).cpu_seconds for path in DATA.glob("*.toml")) / 60
     survey = dissociation_survey.settings()
-    campaigns.append(
-        dict(zip(campaigns[0], ("all of these", "", "", f"{minutes:.0f}"), strict=True))
-    )
-    campaigns.append(
-        dict(
-            zip(
-                campaigns[0],
-                ("`dissociation`", survey["seed"], "", "about 10; not recorded"),
-                strict=True,
-            )
-        )
-    )
+    for row in (
+        ("all of these", "", "", f"{minutes:.0f}"),
+        ("`dissociation`", survey["seed"], "", "about 10; not recorded"),
+    ):
+        campaigns.append(dict(zip(campaigns[0], row, strict=True)))
     return {
         "book/generated/figures.txt": markdown_table(figures),
         "book/generated/campaigns.txt": markdown_table(campaigns),

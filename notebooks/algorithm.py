@@ -48,7 +48,8 @@ use_style()
 # \qquad m(x) = \text{the number of unlike particles in range of } x .
 # $$
 #
-# A product weight like this one *is* a Poisson process, with the intensity $z\, s^{m(x)}$. And a
+# A product weight like this one *is* a Poisson process, with the intensity $z\, s^{m(x)}$ (the
+# paper's Proposition 2.2). And a
 # Poisson process with an uneven intensity can be drawn by **thinning**: scatter candidates at the
 # full intensity $z$, and keep each with chance $s^{m(x)}$. At $T = 0$ that means keeping those
 # that overlap no unlike particle.
@@ -164,7 +165,7 @@ show_table(rows)
 # %% [markdown]
 # ## It converges, in principle
 #
-# ```{prf:proposition} Ergodicity
+# ```{prf:proposition} Ergodicity, the paper's Proposition 2.3
 # :label: prop-ergodic
 # From any start, the law of the chain after $n$ sweeps is within $(1 - e^{-qzV})^n$ of $\mu$ in
 # total variation.

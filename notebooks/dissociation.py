@@ -141,8 +141,9 @@ plt.show()
 #
 # ```{note}
 # The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
-# $f$ is the first set's part of the union, and takes the bracket to be at least $1/2$. That fails
-# when $f$ is near 0 or 1. Shrinking makes $f = 1/2$, and the corollary stands as stated.
+# $f$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
+# sure to be at least $1/2$ only when $f = 1/2$; for very unequal sets it is far smaller. Shrinking
+# makes the step immediate, and the corollary stands as stated.
 # ```
 #
 # ## How loose is the bound?
@@ -350,6 +351,7 @@ quote(
 # %% [markdown]
 # ## Answer
 #
-# At $T = 0$ fragile clusters have a chance of order $1/q$, at any activity. That is proved in a
-# fixed box, and measured to be the true rate. What remains is singletons, a few caged clusters, or
+# At $T = 0$ fragile clusters have a chance of at most a constant over $q$, whatever the activity. That is
+# proved in a fixed box. At $L = 2$ and the worst activity, we measure $1/q$ to be the true rate.
+# What remains is singletons, a few caged clusters, or
 # one large cluster. At $T > 0$, by our definition, we measure a slower decay and have no proof.

@@ -79,7 +79,7 @@ plt.show()
 # :label: prop-absorbing
 # Suppose that for the induced chain, the average of an observable over $n$ sweeps misses its mean
 # under $\mu(\cdot \mid A)$ by more than a given tolerance with chance at most $e^{-cn}$. Then for
-# the true chain, started in $A$, that chance is at most $e^{-cn} + n \varepsilon$.
+# the true chain, from the same start in $A$, that chance is at most $e^{-cn} + n \varepsilon$.
 # ```
 #
 # ```{prf:proof}
@@ -95,6 +95,9 @@ plt.show()
 #    change in $\rho$ should be of order $1/L$, so the chain cannot leap over a jump.
 # 2. **The way between is unlikely.** At a density between the two phases the box holds both, with two
 #    interfaces of length $L$. That should cost a factor $e^{-\text{const} \cdot L}$.
+#
+# Strictly, these reasons bound only the exit chance averaged over the phase. That is enough for a chain that starts
+# from $\mu(\cdot \mid A)$, by the same union bound.
 #
 # We measure both for ten types. The chain is taken to have changed phase when its density, having
 # been at that of one pure phase, reaches that of the other.
@@ -131,7 +134,7 @@ quote(
 # %% [markdown]
 # From $L = 32$ on, the step falls as $L$ to the power {glue:text}`step`. The time between changes of phase grows
 # from {glue:text}`dwell_8` sweeps at $L = 8$ to {glue:text}`dwell_24` at $L = 24$, roughly as $L$ to the power {glue:text}`rate`. Small steps
-# alone would give the power 2, the time for a random walk to cross the gap. So there is a barrier too, though these
+# alone would give the power 2, the time for a random walk to cross the gap. This suggests a barrier too, though these
 # boxes are too small to show that it grows exponentially.
 #
 # ## The jump appears
@@ -200,7 +203,7 @@ quote(melted=f"{min(melted)} to {max(melted)}")
 #
 # The paper puts the borderline between $q = 4$ and $q = 5$. Its evidence is a pair of runs for each
 # at $L = 512$, which meet for four types and stay apart for five. Here are ours, at the same
-# parameters and four times as long.
+# parameters. They have 10,000 sweeps, four times the paper's default; its text does not say how long these runs were.
 
 # %% tags=["hide-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-2", "caption": "The paper's Figure 2: $\\rho / z$ at $L = 512$, $T = 0$, from both starts. The dotted line ends the burn-in. Archived; remade by `cpotts run notebooks/data/traces.toml --out notebooks/data/traces`."}, "image": {"alt": "Two panels of wandering traces. For four types and for five, the ordered and the disordered start approach each other and then cover the same range."}}
 fig, axes = plt.subplots(2, 1, figsize=(7.2, 4.6), sharex=True)
@@ -221,10 +224,10 @@ plt.show()
 
 # %% [markdown]
 # For four types we see what the paper saw. For five we do not: the two starts meet, cross, and each visits both
-# the high and the low density. A disagreement needs a second look, so we ran two more pairs, of the paper's
+# the high and the low density. A disagreement needs a second look, so we ran two more pairs, of the default
 # length. They were fixed in the campaign beforehand, and all three are shown.
 
-# %% tags=["hide-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-five-seeds", "caption": "Five types at $z = 2.168$, $L = 512$, over the paper's 250 + 2500 sweeps, for every seed that we ran. Archived; remade by `cpotts run notebooks/data/traces.toml --out notebooks/data/traces`."}, "image": {"alt": "Three panels, each with an ordered and a disordered trace. In the first two the traces meet. In the third they stay apart."}}
+# %% tags=["hide-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-five-seeds", "caption": "Five types at $z = 2.168$, $L = 512$, over the default 250 + 2500 sweeps, for every seed that we ran. Archived; remade by `cpotts run notebooks/data/traces.toml --out notebooks/data/traces`."}, "image": {"alt": "Three panels, each with an ordered and a disordered trace. In the first two the traces meet. In the third they stay apart."}}
 seeds = paper_runs.seeds_at_five()
 fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.7), sharey=True)
 for replica, (ax, point) in enumerate(zip(axes, seeds, strict=True)):

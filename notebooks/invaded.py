@@ -114,13 +114,14 @@ quote(two=two, apart=f"{apart:.0f}", later=published("houdebert"), quoted=publis
 #
 # ## The value 1.726
 #
-# Later work still gives about {glue:text}`later` for two types (Houdebert, arXiv:2003.10754; we have not checked
-# this against the original). That matches the invaded-cluster value at $L = 160$, {glue:text}`quoted`. The Gibbs
+# Later work still gives about {glue:text}`later` for two types {cite}`houdebert2020`.
+# That matches the invaded-cluster value at $L = 160$, {glue:text}`quoted`. The Gibbs
 # measure has $z_c$ = {glue:text}`two`, lower by {glue:text}`apart` combined standard errors, and the same in every box from
 # $L = 8$ to 64.
 #
 # ## Answer
 #
-# Yes. With the percolation rule it overshoots at $q = 3$ and, contrary to the paper's guess, at $q = 10$.
-# For two types the critical activity is {glue:text}`two`, and the higher published value is best explained by the
-# same bias.
+# It is biased. With our percolation rule it overshoots at $q = 3$, and also at $q = 10$, where the paper guessed
+# the opposite.
+# For two types the critical activity is {glue:text}`two`, and the higher invaded-cluster value is best explained by the
+# same bias. We have not examined the method behind the later one.

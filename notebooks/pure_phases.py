@@ -177,7 +177,7 @@ show_table(rows)
 
 # %% [markdown]
 # The two disordered starts, random types and a crystal, agree. Four types behave like two, only slower. Five types are slower again, and it now takes thousands of sweeps
-# for the largest cluster to form or to break. But it does both, from either start, where the paper's shorter runs
+# for the largest cluster to form or to break. But it does both, from either start, where the paper's runs
 # stayed put. One of our shorter pairs stays put too ({numref}`fig-five-seeds`). These two long runs hold only a few
 # independent samples, so even their error bars are rough.
 #
@@ -264,4 +264,5 @@ print(verdict.message)
 #
 # At a clear first-order transition the disordered phase is a mosaic of small clusters, and the ordered one is a
 # single cluster with small holes. At a continuous transition the largest cluster keeps forming and breaking. Five
-# types at $L = 512$ look like the first kind for a few thousand sweeps, and like the second over longer runs.
+# types at $L = 512$ look like the first kind in one of our three pairs of runs, and like the second in the other
+# two, which include the long one.

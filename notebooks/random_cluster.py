@@ -228,7 +228,7 @@ plt.show()
 # At $q = 1$ the factor $q^k$ vanishes from view, and $\chi$ is a plain Poisson process of discs.
 # This is continuum percolation, whose threshold is known to be $z_c$ = {glue:text}`discs`
 # {cite}`xu2021`. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
-# it. At the threshold, wrapping both ways should be exactly as likely as not wrapping at all.
+# it. At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows.
 
 # %%
 threshold = published("discs").value

@@ -176,8 +176,8 @@ quote(jump_8=five[0].jump(), jump_64=five[-1].jump())
 # No run left its phase, and at $q = 10$ the two methods agree.
 #
 # At $q = 5$ we can give no jump. The mean densities of wrapping and non-wrapping configurations differ
-# by {glue:text}`jump_8` at $L = 8$ and {glue:text}`jump_64` at $L = 64$, and the gap is still closing. If there is a
-# jump, the last number is an upper bound on it.
+# by {glue:text}`jump_8` at $L = 8$ and {glue:text}`jump_64` at $L = 64$, and the gap is still closing. If it goes
+# on closing, any jump is smaller than the last number.
 #
 # ## The table
 
@@ -187,6 +187,7 @@ for q, T in ENTRIES:
     budget = cp.best(q, T)
     theirs = paper[q, T][0] if (q, T) in paper else None
     assert theirs is None or abs(budget.total.sigmas_from(theirs)) < 2
+    assert theirs is None or 3 * budget.total.error < theirs.error
     shortfalls.append(budget.total.error / cp.target_error(q, T))
     rows.append(
         {
@@ -213,7 +214,7 @@ quote(met=sum(ratio <= 1 for ratio in shortfalls), worst=f"{max(shortfalls):.1f}
 # ## Three dimensions
 #
 # The balance {eq}`eq-balance` belongs to the plane. In a cube we use the older fact that at $z_c$ the
-# chance of wrapping does not depend on $L$, so that curves for different sizes cross there.
+# chance of wrapping tends to a constant as $L$ grows, so that curves for different sizes cross there.
 
 # %% tags=["hide-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-cubes", "caption": "Two types at $T = 0$ in three dimensions: the chance of wrapping, averaged over at least one, two and three directions. Bands are one standard error. Archived; remade by `cpotts run notebooks/data/three_dimensions.toml --out notebooks/data/three_dimensions`."}, "image": {"alt": "Seven rising curves, steeper for larger cubes, cross near z = 0.9375."}}
 z_3d, rho_3d = cp.three_dimensions()
@@ -286,5 +287,5 @@ show_table(
 #
 # Yes. The wrapping balance finds $z_c$ in boxes of side 8 to 64 with no drift that we can resolve, and
 # equal pressures do it where the chain is trapped. The values are in
-# {download}`critical_activity.csv <data/critical_activity.csv>`. All agree with the paper, and all have
-# smaller errors.
+# {download}`critical_activity.csv <data/critical_activity.csv>`. All are compatible with the paper. Our
+# errors are standard errors and its are bounds, but even three of ours are smaller in every entry.

@@ -62,7 +62,7 @@ assert three_off < 0.04 < four_off
 quote(three_off=f"{three_off:.1%}", four_off=f"{four_off:.0%}")
 
 # %% [markdown]
-# For $q = 1$ and 2 everything agrees with the lattice within the errors, at both temperatures. Those errors are
+# For discs, and for $q = 2$ at both temperatures, everything is within four errors of the lattice. Those errors are
 # statistical, and a pure power ignores the corrections to scaling, which fade more slowly as $q$ grows. At $q = 3$
 # the numbers are within {glue:text}`three_off` of the lattice's. At $q = 4$ they miss by up to {glue:text}`four_off`. That is no
 # evidence against universality, since the lattice model itself approaches its limits only as $1 / \log L$ there.
@@ -146,7 +146,7 @@ quote(**{f"dynamic_{q}": exponent for q, exponent in dynamic.items()})
 #
 # ## Answer
 #
-# For $q = 2$ and 3 the exponents and wrapping chances are those of the lattice, to about the percent
-# level. For $q = 10$ the transition is of first order by evidence that needs no start. That the change
+# For $q = 2$ and 3 the exponents and wrapping chances are those of the lattice, to within {glue:text}`three_off`.
+# For $q = 10$ the transition is of first order by evidence that needs no start. That the change
 # comes exactly after $q = 4$ is what universality suggests, and our data allow it, but boxes of this
 # size **cannot decide it**.
