@@ -26,7 +26,14 @@ import cpotts_kernel as ck
 from cpotts_study import critical_points as cp
 from cpotts_study import exact, paper_runs
 from cpotts_study.book_data import archived, papers_table
-from cpotts_study.figures import COLOURS, plot_estimates, quote, show_table, size_axis, use_style
+from cpotts_study.figures import (
+    COLOURS,
+    plot_estimates,
+    quote,
+    show_table,
+    size_axis,
+    use_style,
+)
 from cpotts_study.statistics import density_slope
 from cpotts_study.verification import rerun
 
@@ -40,10 +47,14 @@ table, paper = paper_runs.table1(), papers_table()
 # types do not yet feel each other. It falls as they crowd, and ends at 1, where a single type is left.
 
 # %% tags=["hide-input"] campaigns=["wide_scan"] mystnb={"figure": {"name": "fig-wide-scan", "caption": "The slope of the density, and the mean number of directions in which a cluster wraps, at $T = 0$ and $L = 24$. Archived; remade by `cpotts run notebooks/data/wide_scan.toml --out notebooks/data/wide_scan`."}, "image": {"alt": "Above, each curve falls, has one peak and levels off at 1. Below, wrapping switches on once, under that peak."}}
-fig, (top, bottom) = plt.subplots(2, 1, figsize=(7.2, 4.4), sharex=True, height_ratios=(2, 1))
+fig, (top, bottom) = plt.subplots(
+    2, 1, figsize=(7.2, 4.4), sharex=True, height_ratios=(2, 1)
+)
 for style, q in enumerate((2, 4, 10)):
     zs, slopes, wrapping = paper_runs.wide_scan(q, 0)
-    plot_estimates(top, zs, slopes, style, linestyle="-", markersize=3, label=f"$q = {q}$")
+    plot_estimates(
+        top, zs, slopes, style, linestyle="-", markersize=3, label=f"$q = {q}$"
+    )
     bottom.plot(zs, wrapping, color=COLOURS[style])
 top.set(ylabel=r"$\rho'$", ylim=(0, None))
 top.legend()
@@ -64,7 +75,9 @@ q, centre, spacing = 3, 2.0, 0.16  # edit these
 for L in (8, 16, 32):
     grid = centre + spacing * np.arange(-2, 3)
     slopes = [
-        density_slope(ck.simulate(ck.Model(q, z, L=L), 2500, 250, seed=i).rho, L**2, z)
+        density_slope(
+            ck.simulate(ck.Model(q, z, L=L), 2500, 250, seed=i).rho, L**2, z
+        )
         for i, z in enumerate(grid, L)
     ]
     centre, spacing = grid[slopes.index(max(slopes))], spacing / 2
@@ -87,7 +100,7 @@ for L in (8, 16, 32):
 # window, and the error is its half-width plus one spacing. Otherwise $z_c$ is the peak of $\rho'$ in the
 # largest box, and the error is the distance to the point beyond which the two largest boxes agree. We add one
 # spacing there too. These errors are bounds, not standard errors.
-# 
+#
 # We chose the spacings to end near the paper's errors, and the grid for $q = 5$, $T = 0$ to pass through its 2.168.
 # So digits that match exactly are no extra evidence.
 #
@@ -96,7 +109,10 @@ for L in (8, 16, 32):
 # %% tags=["hide-input"] campaigns=["table1"] mystnb={"figure": {"name": "fig-paper-4", "caption": "The paper's Figure 4: $\\rho'$ for $q = 3$, $T = 0$, averaged over both starts. The paper also shades two invaded-cluster estimates, which it does not give as numbers, so we leave them out. Archived; remade by `cpotts run notebooks/data/table1.toml --out notebooks/data/table1`."}, "image": {"alt": "Four curves of the slope against activity. Each larger box has a taller and narrower peak near z = 1.905."}}
 fig, ax = plt.subplots()
 for style, stage in enumerate(table[3, 0].stages[-4:]):
-    zs, slopes = [point.z for point in stage.points], [point.slope for point in stage.points]
+    zs, slopes = (
+        [point.z for point in stage.points],
+        [point.slope for point in stage.points],
+    )
     plot_estimates(ax, zs, slopes, style, linestyle="-", label=f"$L = {stage.L}$")
 ax.set(xlabel="$z$", ylabel=r"$\rho'$")
 ax.legend()
@@ -111,9 +127,14 @@ plt.show()
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.1))
 for style, q in enumerate((2, 3, 4)):
     sizes, z_c = cp.boxes(q, 0), cp.best(q, 0).value
-    sides, (places, heights) = [b.L for b in sizes], zip(*(b.peak for b in sizes), strict=True)
+    sides, (places, heights) = (
+        [b.L for b in sizes],
+        zip(*(b.peak for b in sizes), strict=True),
+    )
     plot_estimates(left, sides, heights, style, linestyle="-", label=f"$q = {q}$")
-    plot_estimates(right, sides, [(z_c - z, error) for z, error in places], style, linestyle="-")
+    plot_estimates(
+        right, sides, [(z_c - z, error) for z, error in places], style, linestyle="-"
+    )
 for ax in (left, right):
     size_axis(ax, [8, 16, 32, 64])
 left.set(yscale="log", ylabel=r"largest $\rho'$")
@@ -144,6 +165,7 @@ show_table(rows)
 # %% [markdown]
 # The misfits are $\chi^2$ per degree of freedom over all five sizes. The peak does move up, and does grow. For two
 # types, though, the lattice model predicts a logarithm and not a power. Our data side with the logarithm there, and with a power for three and four types.
+# For four the power is still creeping up with $L$, hence its large misfit.
 #
 # ## Table 1
 
@@ -152,7 +174,9 @@ assert not any(entry.wanted for entry in table.values())
 rows, other_order = [], []
 for (q, T), entry in table.items():
     ours, (theirs, order) = entry.critical_activity, paper.get((q, T), (None, None))
-    assert theirs is None or abs(ours.value - theirs.value) <= ours.error + theirs.error
+    assert (
+        theirs is None or abs(ours.value - theirs.value) <= ours.error + theirs.error
+    )
     assert abs(ours.value - cp.best(q, T).value) <= ours.error
     other_order += [(q, T)] * (order not in (None, entry.order))
     rows.append(
@@ -189,7 +213,14 @@ for ax, q, limits in zip(axes, (10, 50), ((2.45, 2.67), (3.1, 4.2)), strict=True
     for row, stage in enumerate(table[q, 0].stages):
         for point in stage.points:
             face = COLOURS[0] if point.coexists else "white"
-            ax.plot(point.z, row, "o", color=COLOURS[0], markerfacecolor=face, markersize=6)
+            ax.plot(
+                point.z,
+                row,
+                "o",
+                color=COLOURS[0],
+                markerfacecolor=face,
+                markersize=6,
+            )
     ax.axvline(cp.by_pressures(q, 0).value, color="grey", linewidth=0.8, zorder=0)
     ax.set(title=f"$q = {q}$", xlabel="$z$", xlim=limits)
 axes[0].set_yticks(range(5), [stage.L for stage in table[10, 0].stages])

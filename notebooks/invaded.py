@@ -26,7 +26,13 @@ import matplotlib.pyplot as plt
 import cpotts_kernel as ck
 from cpotts_study import critical_points as cp
 from cpotts_study.book_data import archived, published
-from cpotts_study.figures import plot_estimates, quote, show_table, size_axis, use_style
+from cpotts_study.figures import (
+    plot_estimates,
+    quote,
+    show_table,
+    size_axis,
+    use_style,
+)
 from cpotts_study.statistics import mean_estimate
 
 use_style()
@@ -71,7 +77,11 @@ for ax, q in zip(axes, (2, 3, 10), strict=True):
     size_axis(ax, runs.values("L"))
     ax.set(title=f"$q = {q}$")
 plot_estimates(
-    axes[0], [43, 172], [published("invaded_40"), published("invaded_160")], 3, label="published"
+    axes[0],
+    [43, 172],
+    [published("invaded_40"), published("invaded_160")],
+    3,
+    label="published",
 )
 axes[0].set(ylabel="estimate of $z_c$")
 axes[0].legend(loc="lower right")
@@ -81,8 +91,12 @@ plt.show()
 percolation = archived("invaded").select(fixed_density=0)
 estimates = {(r.spec.q, r.spec.sides[0]): r.mean("z") for r in percolation}
 theirs = {(2, L): published(f"invaded_{L}") for L in (40, 160)}
-assert all(abs(estimates[key].sigmas_from(value)) < 3 for key, value in theirs.items())
-assert all(z.sigmas_from(cp.best(q, 0).total) > 3 for (q, _), z in estimates.items() if q > 2)
+assert all(
+    abs(estimates[key].sigmas_from(value)) < 3 for key, value in theirs.items()
+)
+assert all(
+    z.sigmas_from(cp.best(q, 0).total) > 3 for (q, _), z in estimates.items() if q > 2
+)
 show_table(
     {
         "q": q,
@@ -98,7 +112,12 @@ show_table(
 two = cp.best(2, 0).total
 apart = published("invaded_160").sigmas_from(two)
 assert apart > 4
-quote(two=two, apart=f"{apart:.0f}", later=published("houdebert"), quoted=published("invaded_160"))
+quote(
+    two=two,
+    apart=f"{apart:.0f}",
+    later=published("houdebert"),
+    quoted=published("invaded_160"),
+)
 
 # %% [markdown]
 # Our reading reproduces both published values for $q = 2$, though with larger errors. The percolation

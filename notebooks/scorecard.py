@@ -52,7 +52,13 @@ def claim(text, ours, holds, page):
     else:
         verdict = "**depends on the seed**" if np.any(holds) else "**not reproduced**"
     verdicts.append(verdict)
-    return {"the paper": text, "ours": ours, "verdict": verdict, "evidence": link(page)}
+    return {
+        "the paper": text,
+        "ours": ours,
+        "verdict": verdict,
+        "evidence": link(page),
+    }
+
 
 # %% [markdown]
 # ## Critical activities
@@ -78,8 +84,13 @@ for (q, T), (theirs, order) in paper.items():
             "the paper": theirs,
             "its procedure": entry.critical_activity,
             "our best": best,
-            "value": "holds" if inside else "borderline" if touching else "**just outside**",
-            "order": f"{order}, " + ("**depends on the seed**" if len(orders) > 1 else verdict),
+            "value": "holds"
+            if inside
+            else "borderline"
+            if touching
+            else "**just outside**",
+            "order": f"{order}, "
+            + ("**depends on the seed**" if len(orders) > 1 else verdict),
         }
     )
 show_table(rows)
@@ -89,7 +100,9 @@ show_table(rows)
 
 # %% tags=["hide-input"]
 mixed_starts = max(
-    paper_runs.gap_between(*(traces.one(q=q, z=z, start=s) for s in ("disordered", "crystal")))
+    paper_runs.gap_between(
+        *(traces.one(q=q, z=z, start=s) for s in ("disordered", "crystal"))
+    )
     for q, z in ((2, 1.72), (10, 2.56))
 )
 gaps = np.array(
@@ -108,7 +121,11 @@ for q in archived("wide_scan").values("q"):
         onsets.append(np.count_nonzero(np.diff(wrapping > 1)))
         heights = np.array([slope.value for slope in slopes])
         offsets.append(abs(zs[np.argmax(heights * (zs > 1))] - cp.best(q, T).value))
-step, ratio, melted = paper_runs.step_exponent(), paper_runs.scan_ratio(), paper_runs.melting_times()
+step, ratio, melted = (
+    paper_runs.step_exponent(),
+    paper_runs.scan_ratio(),
+    paper_runs.melting_times(),
+)
 powers = {q: paper_runs.peak_exponent(q) for q in (2, 3, 4)}
 as_power, as_logarithm = paper_runs.peak_misfits(2)
 places = [box.peak[0] for box in cp.boxes(3, 0)]
@@ -116,7 +133,9 @@ places = [box.peak[0] for box in cp.boxes(3, 0)]
 
 def window_claim(q):
     """Compare the two largest boxes, at both temperatures; a grid of z limits what shows."""
-    counts = [[len(stage.window) for stage in table[q, T].stages[-2:]] for T in (0, 0.5)]
+    counts = [
+        [len(stage.window) for stage in table[q, T].stages[-2:]] for T in (0, 0.5)
+    ]
     text = " and ".join(f"{before} → {after}" for before, after in counts)
     widens = any(after > before for before, after in counts)
     narrows = any(after < before for before, after in counts)
@@ -193,6 +212,7 @@ show_table(
 # %% [markdown]
 # ## The phases
 
+
 # %% tags=["hide-input"]
 def densities(point):
     return " and ".join(str(run.mean("rho")) for run in point.runs)
@@ -200,9 +220,13 @@ def densities(point):
 
 ten, two = paper_runs.both_starts(10, 2.56), paper_runs.both_starts(2, 1.72)
 four, fives = paper_runs.both_starts(4, 2.05125), paper_runs.seeds_at_five()
-shares = [[paper_runs.papers_mean(run, "gamma") for run in point.runs] for point in fives]
+shares = [
+    [paper_runs.papers_mean(run, "gamma") for run in point.runs] for point in fives
+]
 gapped = [
-    not any((abs(run.series("gamma")[:2500] - 0.5) < 0.05).any() for run in point.runs)
+    not any(
+        (abs(run.series("gamma")[:2500] - 0.5) < 0.05).any() for run in point.runs
+    )
     for point in fives
 ]
 apart = next(point for point in fives if point.coexists)
@@ -210,7 +234,12 @@ steep, shallow = map(paper_runs.small_cluster_slope, apart.runs)
 above = Estimate(2.05125, 0).sigmas_from(cp.best(4, 0).total)
 show_table(
     [
-        claim("q = 10, z = 2.56: two phases coexist", f"ρ = {densities(ten)}", ten.coexists, "pure_phases"),
+        claim(
+            "q = 10, z = 2.56: two phases coexist",
+            f"ρ = {densities(ten)}",
+            ten.coexists,
+            "pure_phases",
+        ),
         claim(
             "q = 2, z = 1.72: the starts agree",
             f"ρ = {densities(two)}",
@@ -261,11 +290,16 @@ show_table(
 
 # %% tags=["hide-input"]
 excess = {
-    q: Estimate(z.value - cp.best(q, 0).value, np.hypot(z.error, cp.best(q, 0).total.error))
+    q: Estimate(
+        z.value - cp.best(q, 0).value, np.hypot(z.error, cp.best(q, 0).total.error)
+    )
     for q in (2, 3, 10)
     for z in [archived("invaded").select(q=q, fixed_density=0)[-1].mean("z")]
 }
-fragile, bound = Strata().worst("possibly_fragile", 1e5), 2**4 / (settings()["delta"] * 1e5)
+fragile, bound = (
+    Strata().worst("possibly_fragile", 1e5),
+    2**4 / (settings()["delta"] * 1e5),
+)
 show_table(
     [
         claim(
@@ -292,29 +326,73 @@ show_table(
 # %% [markdown]
 # ## Beyond the paper
 
+
 # %% tags=["hide-input"]
 def result(question, ours, other, page):
     apart = f"{abs(ours.sigmas_from(other)):.1f}"
     shown = f"{other:.4f}" if isinstance(other, float) else other
-    return {"quantity": question, "ours": ours, "compared with": shown, "errors apart": apart, "evidence": link(page)}
+    return {
+        "quantity": question,
+        "ours": ours,
+        "compared with": shown,
+        "errors apart": apart,
+        "evidence": link(page),
+    }
 
 
 z_3d, rho_3d = cp.three_dimensions()
 rows = [
-    result("z_c of discs (q = 1), against Xu and others", cp.best(1, 0).total, published("discs"), "sharper"),
-    result("z_c for q = 2, against invaded clusters at L = 160", cp.best(2, 0).total, published("invaded_160"), "invaded"),
-    result("z_c for q = 10: pressures against balance", cp.by_pressures(10, 0).total, cp.extrapolate(cp.boxes(10, 0)).total, "sharper"),
-    result("z_c for q = 2 in d = 3, against Vink", z_3d.total, published("vink_z"), "sharper"),
+    result(
+        "z_c of discs (q = 1), against Xu and others",
+        cp.best(1, 0).total,
+        published("discs"),
+        "sharper",
+    ),
+    result(
+        "z_c for q = 2, against invaded clusters at L = 160",
+        cp.best(2, 0).total,
+        published("invaded_160"),
+        "invaded",
+    ),
+    result(
+        "z_c for q = 10: pressures against balance",
+        cp.by_pressures(10, 0).total,
+        cp.extrapolate(cp.boxes(10, 0)).total,
+        "sharper",
+    ),
+    result(
+        "z_c for q = 2 in d = 3, against Vink",
+        z_3d.total,
+        published("vink_z"),
+        "sharper",
+    ),
     result("ρ_c there", rho_3d.total, published("vink_rho"), "sharper"),
 ]
 for q in (2, 3, 4):
     ours = cp.exponents([box for box in cp.boxes(q, 0) if box.L >= 16])
-    for name, value, lattice in zip("νD", ours, exact.critical_exponents(q), strict=True):
-        rows.append(result(f"{name} for q = {q}, against the lattice", value, float(lattice), "universality"))
+    for name, value, lattice in zip(
+        "νD", ours, exact.critical_exponents(q), strict=True
+    ):
+        rows.append(
+            result(
+                f"{name} for q = {q}, against the lattice",
+                value,
+                float(lattice),
+                "universality",
+            )
+        )
+for q in (4, 5):
+    name = f"one-direction wrapping for q = {q} at L = 64, against the lattice limit for q = 4"
+    limit = float(exact.critical_wrapping(4)[1])
+    rows.append(result(name, cp.boxes(q, 0)[-1].wrapping(1), limit, "universality"))
 show_table(rows)
 
 # %% tags=["hide-cell"]
-quote(held=verdicts.count("holds"), open=verdicts.count("undecided"), claims=len(verdicts))
+quote(
+    held=verdicts.count("holds"),
+    open=verdicts.count("undecided"),
+    claims=len(verdicts),
+)
 
 # %% [markdown]
 # ## Answer
@@ -322,3 +400,4 @@ quote(held=verdicts.count("holds"), open=verdicts.count("undecided"), claims=len
 # Every critical activity of the paper is right to about its stated error. Of its {glue:text}`claims` other claims, {glue:text}`held` hold
 # and our data cannot decide {glue:text}`open`. The main exception concerns five types: the two phases that the paper saw at $L = 512$
 # stay apart for some seeds and not for others, so those runs do not establish a first-order transition.
+# Our own evidence, in {doc}`universality`, leans towards one without deciding it.

@@ -27,7 +27,14 @@ from scipy.optimize import brentq
 import cpotts_kernel as ck
 from cpotts_study import critical_points as cp
 from cpotts_study.book_data import archived, papers_table, published
-from cpotts_study.figures import COLOURS, plot_estimates, quote, show_table, size_axis, use_style
+from cpotts_study.figures import (
+    COLOURS,
+    plot_estimates,
+    quote,
+    show_table,
+    size_axis,
+    use_style,
+)
 from cpotts_study.paper_procedure import ENTRIES
 from cpotts_study.pressure import left_its_phase
 from cpotts_study.statistics import fit_line
@@ -58,7 +65,9 @@ q, L, z0 = 3, 12, 1.9  # edit these; z0 need only be close
 run = ck.simulate(ck.Model(q, z0, L=L), 50_000, 500, seed=1)
 score = (run.wrapping == 2) - q * (run.wrapping == 0)
 excess = run.particles - run.particles.mean()
-print(f"balance at z = {brentq(lambda z: score @ (z / z0) ** excess, z0 - 0.05, z0 + 0.05):.3f}")
+print(
+    f"balance at z = {brentq(lambda z: score @ (z / z0) ** excess, z0 - 0.05, z0 + 0.05):.3f}"
+)
 
 # %% [markdown]
 # The archive has longer runs in five boxes for each $q$ and $T$, with errors from a jackknife.
@@ -82,7 +91,9 @@ plt.show()
 
 # %% tags=["hide-cell"]
 drifts = {
-    T: max(abs(cp.drift_fit(cp.boxes(q, T))[1].sigmas_from(0)) for q in (2, 3, 4, 5, 10))
+    T: max(
+        abs(cp.drift_fit(cp.boxes(q, T))[1].sigmas_from(0)) for q in (2, 3, 4, 5, 10)
+    )
     for T in (0, 0.5)
 }
 discs, known = cp.best(1, 0).total, published("discs")
@@ -152,8 +163,14 @@ assert not left_its_phase(archived("pressure"))
 rows = []
 for q in (10, 50):
     for T in (0, 0.5):
-        found, balance = cp.coexistence(q, T), cp.extrapolate(cp.boxes(q, T)).total if q == 10 else None
-        assert balance is None or abs(cp.by_pressures(q, T).total.sigmas_from(balance)) < 3
+        found, balance = (
+            cp.coexistence(q, T),
+            cp.extrapolate(cp.boxes(q, T)).total if q == 10 else None,
+        )
+        assert (
+            balance is None
+            or abs(cp.by_pressures(q, T).total.sigmas_from(balance)) < 3
+        )
         rows.append(
             {
                 "q": q,
@@ -194,8 +211,8 @@ for q, T in ENTRIES:
             "q": q,
             "T": T,
             "z_c": budget.total,
-            "statistical": f"{budget.statistical:.5f}",
-            "systematic": f"{budget.systematic:.5f}",
+            "statistical": f"{budget.statistical:.6f}",
+            "systematic": f"{budget.systematic:.6f}",
             "aim": f"{cp.target_error(q, T):.4f}",
             "method": budget.method,
             "the paper": theirs or "none",
@@ -204,12 +221,18 @@ for q, T in ENTRIES:
 show_table(rows)
 
 # %% tags=["hide-cell"]
-quote(met=sum(ratio <= 1 for ratio in shortfalls), worst=f"{max(shortfalls):.1f}", minutes=f"{archived('balance').cpu_seconds / 60:.0f}")
+quote(
+    met=sum(ratio <= 1 for ratio in shortfalls),
+    worst=f"{max(shortfalls):.2f}",
+    minutes=f"{archived('balance').cpu_seconds / 60:.0f}",
+)
 
 # %% [markdown]
-# The column "aim" is the total error that we would like. It is met in {glue:text}`met` of the twelve entries
-# and missed by up to a factor of {glue:text}`worst`. The limit is computer time: the whole balance campaign took
-# {glue:text}`minutes` CPU minutes. More replicas in `balance.toml` tighten this table with no change of code.
+# The column "aim" is the total error that the campaigns were sized for. It is met in {glue:text}`met` of the twelve
+# entries, and the largest ratio of error to aim is {glue:text}`worst`. We added replicas to the entries that fell just
+# short, which favours a low error estimate slightly; a jackknife error from 20 blocks is itself uncertain by a sixth.
+# The balance campaign took {glue:text}`minutes` CPU minutes, and more replicas in `balance.toml` tighten the table with no
+# change of code.
 #
 # ## Three dimensions
 #
@@ -265,7 +288,9 @@ quote(
 fig, ax = plt.subplots(figsize=(7.2, 3.8))
 for style, T in enumerate((0, 0.5)):
     qs = [*archived("balance").select(T=T).values("q"), 50]
-    ax.plot(qs, [cp.best(q, T).value for q in qs], color=COLOURS[style], linewidth=0.7)
+    ax.plot(
+        qs, [cp.best(q, T).value for q in qs], color=COLOURS[style], linewidth=0.7
+    )
     for whole in (False, True):
         some = [q for q in qs if (q % 1 == 0) == whole]
         look = {"label": f"$T = {T}$"} if whole else {"markerfacecolor": "white"}
@@ -279,7 +304,9 @@ plt.show()
 
 # %% tags=["hide-input"]
 show_table(
-    {"q": q, "z_c at T = 0": cp.best(q, 0).total} for q in archived("balance").values("q") if q % 1
+    {"q": q, "z_c at T = 0": cp.best(q, 0).total}
+    for q in archived("balance").values("q")
+    if q % 1
 )
 
 # %% [markdown]

@@ -25,7 +25,14 @@ import matplotlib.pyplot as plt
 from cpotts_study import critical_points as cp
 from cpotts_study import exact
 from cpotts_study.book_data import archived
-from cpotts_study.figures import COLOURS, plot_estimates, quote, show_table, size_axis, use_style
+from cpotts_study.figures import (
+    COLOURS,
+    plot_estimates,
+    quote,
+    show_table,
+    size_axis,
+    use_style,
+)
 from cpotts_study.statistics import autocorrelation_estimate, fit_power
 
 use_style()
@@ -50,10 +57,19 @@ for T in (0, 0.5):
         sizes = [box for box in cp.boxes(q, T) if box.L >= 16]
         ours = (*cp.exponents(sizes), sizes[1].wrapping(1))
         lattice = (*exact.critical_exponents(q), exact.critical_wrapping(q)[1])
-        pairs = dict(zip(("ν", "D", "P(one direction)"), zip(ours, lattice, strict=True), strict=True))
+        pairs = dict(
+            zip(
+                ("ν", "D", "P(one direction)"),
+                zip(ours, lattice, strict=True),
+                strict=True,
+            )
+        )
         gaps[q, T] = max(abs(a.value / b - 1) for a, b in pairs.values())
         assert q > 2 or all(abs(a.sigmas_from(b)) < 4 for a, b in pairs.values())
-        rows.append({"q": q, "T": T} | {name: f"{a} vs {b:.4f}" for name, (a, b) in pairs.items()})
+        rows.append(
+            {"q": q, "T": T}
+            | {name: f"{a} vs {b:.4f}" for name, (a, b) in pairs.items()}
+        )
 show_table(rows)
 
 # %% tags=["hide-cell"]
@@ -73,17 +89,26 @@ quote(three_off=f"{three_off:.1%}", four_off=f"{four_off:.0%}")
 # two peaks, with a valley whose depth in $\log P$ grows as $L$. And wrapping in one direction only,
 # which needs two interfaces across the box, becomes impossible.
 
-# %% tags=["hide-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-order", "caption": "Left: the depth of the valley in $\\log P(N)$. Right: the chance of wrapping in exactly one direction, with the lattice limits for $q = 2, 3, 4$ dotted. $T = 0$. Archived; remade by `cpotts run notebooks/data/balance.toml --out notebooks/data/balance`."}, "image": {"alt": "Left, the valley grows quickly for q = 10 and stays near zero for q = 3, 4 and 5. Right, the chance is flat for q = 2 and 3, falls slowly for 4 and 5, and falls towards zero for 10."}}
+# %% tags=["hide-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-order", "caption": "Left: the depth of the valley in $\\log P(N)$. Right: the chance of wrapping in exactly one direction, with the lattice limits for $q = 2, 3, 4$ dotted. $T = 0$. Archived; remade by `cpotts run notebooks/data/balance.toml --out notebooks/data/balance`."}, "image": {"alt": "Left, the valley grows quickly for q = 10 and slowly for q = 5, and stays at zero for q = 2, 3 and 4. Right, the chance is flat for q = 2 and 3, falls slowly for 4 and 5, and falls towards zero for 10."}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.5))
 for style, q in enumerate((2, 3, 4, 5, 10)):
     sizes = cp.boxes(q, 0)
     sides = [box.L for box in sizes]
     plot_estimates(
-        left, sides, [box.barrier() for box in sizes], style, linestyle="-", label=f"$q = {q}$"
+        left,
+        sides,
+        [box.barrier() for box in sizes],
+        style,
+        linestyle="-",
+        label=f"$q = {q}$",
     )
-    plot_estimates(right, sides, [box.wrapping(1) for box in sizes], style, linestyle="-")
+    plot_estimates(
+        right, sides, [box.wrapping(1) for box in sizes], style, linestyle="-"
+    )
     if q <= 4:
-        right.axhline(exact.critical_wrapping(q)[1], color=COLOURS[style], linestyle=":")
+        right.axhline(
+            exact.critical_wrapping(q)[1], color=COLOURS[style], linestyle=":"
+        )
 for ax in (left, right):
     size_axis(ax, [8, 16, 32, 64])
 left.set(ylabel="depth of the valley")
@@ -93,7 +118,12 @@ plt.show()
 
 # %% tags=["hide-cell"]
 ten, five, four = (cp.boxes(q, 0) for q in (10, 5, 4))
-assert ten[-1].barrier().sigmas_from(ten[0].barrier()) > 4 and five[-1].barrier().value < 0.5
+assert (
+    ten[-1].barrier().sigmas_from(ten[0].barrier()) > 4
+    and five[-1].barrier().value < 0.5
+)
+assert five[-1].barrier().sigmas_from(five[-2].barrier()) > 3
+assert five[-1].wrapping(1).sigmas_from(exact.critical_wrapping(4)[1]) < -4
 quote(
     ten_small=ten[0].barrier(),
     ten_large=ten[-1].barrier(),
@@ -107,14 +137,15 @@ quote(
 
 # %% [markdown]
 # Ten types show both marks: the valley deepens from {glue:text}`ten_small` at $L = 6$ to {glue:text}`ten_large` at
-# $L = 16$. Five types at $L = 64$ have a valley of only {glue:text}`five_barrier`, against {glue:text}`four_barrier` for
-# four, and noise alone makes a small valley. Their one-direction chance is {glue:text}`five_one`, against
-# {glue:text}`four_one` for four. It has about reached {glue:text}`limit`, the lowest value that a continuous lattice
-# transition has, and is still falling. Their effective $\nu$ is {glue:text}`five_nu`, still far from the $1/2$
-# of a first-order transition.
+# $L = 16$. Five types show the beginnings of both. Their valley opens steadily, to {glue:text}`five_barrier` at $L = 64$,
+# where four types have none: {glue:text}`four_barrier`. Their one-direction chance has fallen to {glue:text}`five_one`, against
+# {glue:text}`four_one` for four. That is already below {glue:text}`limit`, the lowest limit that a continuous lattice transition has,
+# and it is still falling.
 #
-# None of this separates five from four. It could hardly do so: on the lattice the correlation length at
-# $q = 5$ is about 2500 spacings, and a box much smaller than that looks critical.
+# This leans the paper's way, and needs no comparison of starts. But it is not decisive. The valley is shallow, and a
+# continuous transition may have one of fixed depth. The effective $\nu$ of five types is {glue:text}`five_nu`, still far from the
+# $1/2$ of a first-order transition. On the lattice the correlation length at $q = 5$ is about 2500 spacings, and a box
+# much smaller than that looks almost critical.
 #
 # ## How fast is the algorithm?
 #
@@ -148,5 +179,5 @@ quote(**{f"dynamic_{q}": exponent for q, exponent in dynamic.items()})
 #
 # For $q = 2$ and 3 the exponents and wrapping chances are those of the lattice, to within {glue:text}`three_off`.
 # For $q = 10$ the transition is of first order by evidence that needs no start. That the change
-# comes exactly after $q = 4$ is what universality suggests, and our data allow it, but boxes of this
+# comes exactly after $q = 4$ is what universality suggests, and our data lean that way, but boxes of this
 # size **cannot decide it**.

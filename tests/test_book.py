@@ -11,9 +11,10 @@ import jupytext
 import nbformat
 import pytest
 
-from cpotts_study import tables
+from cpotts_study import critical_points, tables
 from cpotts_study.book_data import DATA, NOTEBOOKS, ROOT, archived
 from cpotts_study.campaign import read_campaign
+from cpotts_study.paper_procedure import ENTRIES
 
 CHAPTERS = sorted(
     {path.stem for pattern in ("*.py", "*.ipynb") for path in NOTEBOOKS.glob(pattern)}
@@ -46,6 +47,11 @@ def test_generated_tables_are_current():
 @pytest.mark.parametrize("campaign", sorted(DATA.glob("*.toml")), ids=lambda path: path.stem)
 def test_each_archive_holds_its_campaign(campaign):
     assert {run.spec for run in archived(campaign.stem)} == set(read_campaign(campaign))
+
+
+def test_the_readme_repeats_the_current_table():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert all(f" {critical_points.best(q, T).total} " in readme for q, T in ENTRIES)
 
 
 def test_one_version_everywhere():
