@@ -214,9 +214,7 @@ def three_dimensions() -> tuple[Budget, Budget]:
     """
     found = [_critical_point(cubes()[first:]) for first in range(len(cubes()) - 2)]
     z_c, rho_c = (
-        Budget(
-            *middle, max(abs(middle.value - other.value) for other in rest), "wrapping crossings"
-        )
-        for middle, *rest in zip(found[1], *found, strict=True)
+        Budget(value, error, max(abs(value - other.value) for other in rest), "wrapping crossings")
+        for (value, error), *rest in zip(found[1], *found, strict=True)
     )
     return z_c, rho_c

@@ -29,7 +29,6 @@ from cpotts_study.book_data import archived, papers_table
 from cpotts_study.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
