@@ -18,7 +18,7 @@ CASES = {  # model, sweeps, density
     "tiny warm": (m := M(3, 1.5, 0.5, 1.2), 40_000, exact.tiny_box_density(m)),
     "under one": (m := M(4, 6, 2, (0.5, 0.9)), 20_000, exact.tiny_box_density(m)),
     "tiny cube": (m := M(2, 2, L=1.1, d=3), 20_000, exact.tiny_box_density(m)),
-    "ring": (M(3, 1.2, L=20, d=1), 10_000, exact.line_density(3, 1.2)),
+    "ring": (M(3, 1.2, L=20, d=1), 80_000, exact.line_density(3, 1.2)),
     "short ring": (M(10, 0.6, L=2.9, d=1), 40_000, exact.ring_density(10, 0.6, 2.9)),
     "real q": (M(2.5, 1.0, L=6.5, d=1), 20_000, exact.ring_density(2.5, 1.0, 6.5)),
     "q below 1": (M(0.3, 1.5, L=5, d=1), 20_000, exact.ring_density(0.3, 1.5, 5)),
@@ -53,7 +53,7 @@ def test_known_density(case, sampler):
 
 @pytest.mark.parametrize("sampler", ck.SAMPLERS)
 @pytest.mark.parametrize(
-    ("case", "wrong"), [("tiny", {"z": 1.56}), ("ring", {"q": 8}), ("short ring", {"L": 3.0})]
+    ("case", "wrong"), [("tiny", {"z": 1.56}), ("ring", {"q": 4}), ("short ring", {"L": 3.0})]
 )
 def test_wrong_samplers_are_rejected(case, wrong, sampler):
     assert sigmas(case, sampler, lambda model: dataclasses.replace(model, **wrong)) > 4
