@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize_scalar, newton
 from scipy.spatial import ConvexHull
@@ -178,16 +179,20 @@ def mean_wrapping(ensemble: Ensemble, z: float) -> float:
     return float(ensemble.wrapping(z) @ np.arange(4) / 3)
 
 
+def limiting_density(cubes: list[Histograms], densities: ArrayLike, errors: ArrayLike) -> Estimate:
+    """Take the cubes' critical densities to L = ∞, which they approach as L^(1/ν - 3)."""
+    return fit_line([h.sides[0] ** (1 / ISING_NU_3D - 3) for h in cubes], densities, errors)[0]
+
+
 def _critical_point(cubes: list[Histograms]) -> tuple[Estimate, Estimate]:
     """Return the z where the cubes' wrapping curves meet, and the limit of the density there.
 
     Near it W_L(z) = W* + W_L′ (z - z_c), so W_L(z) against W_L′ is a line of slope z - z_c.
-    The density approaches its limit as L^(1/ν - 3). Both fits go through one jackknife, since
-    the same runs feed both, and the errors grow if the curves do not quite meet.
+    Both fits go through one jackknife, since the same runs feed both, and the errors grow if
+    the curves do not quite meet.
     """
     z = cubes[0].activities[0]
     slopes = [h.whole.slope(np.arange(4) / 3 @ h.whole.wrapping_given_n, z) for h in cubes]
-    shrinking = [h.sides[0] ** (1 / ISING_NU_3D - 3) for h in cubes]
     wrapping_errors = [h.estimate(lambda e: mean_wrapping(e, z)).error for h in cubes]
     density_errors = [h.density(z).error for h in cubes]
 
@@ -195,7 +200,7 @@ def _critical_point(cubes: list[Histograms]) -> tuple[Estimate, Estimate]:
         heights = [mean_wrapping(e, z) for e in ensembles]
         _, offset, misfit = fit_line(slopes, heights, wrapping_errors)
         densities = [e.density(z - offset.value) for e in ensembles]
-        return z - offset.value, fit_line(shrinking, densities, density_errors)[0].value, misfit
+        return z - offset.value, limiting_density(cubes, densities, density_errors).value, misfit
 
     whole, variance = [h.whole for h in cubes], np.zeros(3)
     for i, cube in enumerate(cubes):

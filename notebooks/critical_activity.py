@@ -206,7 +206,7 @@ show_table(rows)
 #
 # The error of a first-order entry rests on the claim that the coexistence window closes as $L$ grows.
 
-# %% tags=["hide-input"] campaigns=["table1"] mystnb={"figure": {"name": "fig-windows", "caption": "Every run point of the first-order entries at $T = 0$. Filled marks are where the two starts coexist, and the line is $z_c$ from equal pressures. Archived; remade by `cpotts run notebooks/data/table1.toml --out notebooks/data/table1`."}, "image": {"alt": "Rows of points for five box sizes. For ten types the filled points appear at L = 32, are widest at 64 and narrow at 128. For fifty types they span a wide range at every size."}}
+# %% tags=["hide-input"] campaigns=["table1"] mystnb={"figure": {"name": "fig-windows", "caption": "The run points near the transition for $q = 10$ and 50 at $T = 0$. Filled marks are where the two starts coexist, and the line is $z_c$ from equal pressures. Archived; remade by `cpotts run notebooks/data/table1.toml --out notebooks/data/table1`."}, "image": {"alt": "Rows of points for five box sizes. For ten types the filled points appear at L = 32, are widest at 64 and narrow at 128. For fifty types they span a wide range at every size."}}
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 2.7), sharey=True)
 for ax, q, limits in zip(axes, (10, 50), ((2.45, 2.67), (3.1, 4.2)), strict=True):
     for row, stage in enumerate(table[q, 0].stages):

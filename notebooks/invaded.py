@@ -128,7 +128,8 @@ quote(
 # proposals are spent before one lands there. Another spanning rule might behave differently, and we have
 # tested only this one.
 #
-# The fixed-density rule shows no such bias. But it has to be told the critical density, which we took
+# The fixed-density rule, tried for $q = 2$ and 3, stays much closer at $q = 3$, though not always within its errors.
+# But it has to be told the critical density, which we took
 # from nearby Gibbs runs, so it does not locate the transition by itself.
 #
 # ## The value 1.726

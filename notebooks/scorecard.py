@@ -43,19 +43,21 @@ def link(page):
     return f"[{PAGES.get(page, page)}]({page}.ipynb)"
 
 
-def claim(text, ours, holds, page):
-    """Return a row. `holds` is None where our data cannot tell, or a list over seeds."""
+def verdict(holds):
+    """`holds` is None where our data cannot tell, or a list over seeds."""
     if holds is None:
-        verdict = "undecided"
-    elif np.all(holds):
-        verdict = "holds"
-    else:
-        verdict = "**depends on the seed**" if np.any(holds) else "**not reproduced**"
-    verdicts.append(verdict)
+        return "undecided"
+    if np.all(holds):
+        return "holds"
+    return "**depends on the seed**" if np.any(holds) else "**not reproduced**"
+
+
+def claim(text, ours, holds, page):
+    verdicts.append(verdict(holds))
     return {
         "the paper": text,
         "ours": ours,
-        "verdict": verdict,
+        "verdict": verdicts[-1],
         "evidence": link(page),
     }
 
@@ -76,7 +78,6 @@ for (q, T), (theirs, order) in paper.items():
     orders = {entry.order}
     if (q, T) == (5, 0):
         orders |= {1 if point.coexists else 2 for point in paper_runs.seeds_at_five()}
-    verdict = "holds" if orders == {order} else "**not reproduced**"
     rows.append(
         {
             "q": q,
@@ -89,8 +90,7 @@ for (q, T), (theirs, order) in paper.items():
             else "borderline"
             if touching
             else "**just outside**",
-            "order": f"{order}, "
-            + ("**depends on the seed**" if len(orders) > 1 else verdict),
+            "order": f"{order}, {verdict([found == order for found in orders])}",
         }
     )
 show_table(rows)
@@ -126,7 +126,7 @@ step, ratio, melted = (
     paper_runs.scan_ratio(),
     paper_runs.melting_times(),
 )
-powers = {q: paper_runs.peak_exponent(q) for q in (2, 3, 4)}
+powers = {q: paper_runs.peak_exponent(q) for q in (3, 4)}
 as_power, as_logarithm = paper_runs.peak_misfits(2)
 places = [box.peak[0] for box in cp.boxes(3, 0)]
 

@@ -37,7 +37,6 @@ from cpotts_study.figures import (
 )
 from cpotts_study.paper_procedure import ENTRIES
 from cpotts_study.pressure import left_its_phase
-from cpotts_study.statistics import fit_line
 
 use_style()
 
@@ -258,8 +257,7 @@ plt.show()
 vink_z, vink_rho = published("vink_z"), published("vink_rho")
 larger = cp.cubes()[2:]
 densities = [cube.density(vink_z.value) for cube in larger]
-shrinking = [cube.sides[0] ** (1 / cp.ISING_NU_3D - 3) for cube in larger]
-at_his_z = fit_line(shrinking, *np.transpose(densities))[0]
+at_his_z = cp.limiting_density(larger, *np.transpose(densities))
 assert max(z_3d.total.error, rho_3d.total.error) < 1e-3
 assert abs(z_3d.total.sigmas_from(vink_z)) < 3 < vink_rho.sigmas_from(at_his_z)
 quote(
