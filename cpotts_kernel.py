@@ -33,10 +33,12 @@ import itertools
 import math
 import numbers
 import operator
+import os
 import sys
 import threading
 import time
 import warnings
+import weakref
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
@@ -46,6 +48,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core.caching import FunctionCache
 from numba.core.cgutils import get_or_insert_function
 from numpy.typing import ArrayLike, NDArray
 
@@ -140,6 +143,25 @@ def _part(function: _Function) -> _Function:
     return njit(no_cpython_wrapper=True, **_JIT)(function)
 
 
+class _ForgivingCache(FunctionCache):
+    """Numba's cache, but a full disk or a damaged file costs only a compilation."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        return self._attempt(super().load_overload, *arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        self._attempt(super().save_overload, *arguments)
+
+    def _attempt(self, action: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return action(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            # The index is saved first, so it may now point to an older kernel's code.
+            with contextlib.suppress(OSError):
+                os.remove(self._cache_file._index_path)
+            return None
+
+
 def _entry(function: _Function) -> _Function:
     """Compile a function that Python calls: without the GIL, and cached if possible."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
@@ -151,10 +173,10 @@ def _entry(function: _Function) -> _Function:
             )
 
         return refuse  # type: ignore[return-value]
-    try:
-        return njit(nogil=True, cache=True, **_JIT)(function)
-    except RuntimeError:  # no cache folder is writable
-        return njit(nogil=True, **_JIT)(function)
+    compiled = njit(nogil=True, **_JIT)(function)
+    with contextlib.suppress(RuntimeError):  # no cache folder is writable
+        compiled._cache = _ForgivingCache(function)
+    return compiled
 
 
 # ======================================================================================
@@ -224,7 +246,8 @@ class Potential:
 
     φ is ``heights[0]`` up to and including ``radii[0]``, then ``heights[1]`` up to ``radii[1]``,
     and so on, and 0 beyond. Radii increase and are at most 1. Heights may be 0 or infinite, and
-    need not fall. At T = 0 every positive height is a hard core.
+    need not fall. At T = 0 every positive height is a hard core. A radius that passes 1 by
+    rounding is 1, and a height that is negative by rounding is 0.
     """
 
     radii: tuple[float, ...]
@@ -241,9 +264,33 @@ class Potential:
         A shell takes the value at its middle, so a smooth function's integrals are off by the
         order of 1 / shells². Where it jumps between two middles, the shells' border moves to the
         jump, to 12 decimals. Neighbours of equal height are merged. A feature narrower than a
-        shell may be missed, and φ is 0 beyond 1 whatever the function.
+        shell may be missed.
+
+        φ is 0 beyond 1 whatever the function, and a warning says so if that cuts something off.
+        A formula that vanishes at 1, fails beyond it or stays constant for ever is taken to end.
         """
-        return cls(*_tabulated(function, _whole("shells", shells, 1, 10**5)))
+        potential = cls(*_tabulated(function, _whole("shells", shells, 1, 10**5)))
+        if tail := _tail(function):
+            _warn(
+                f"function is {tail[1]:.3g} at r = {tail[0]:.4g}, but the potential is cut off at "
+                f"r = 1. To keep a range R, pass lambda r: function(R * r), {_RESCALE}. "
+                "If the cut is meant, return 0 beyond 1"
+            )
+        return potential
+
+    @classmethod
+    def from_table(cls, r: ArrayLike, phi: ArrayLike) -> Potential:
+        """Join samples of φ, at distances ``r`` in order from 0, by straight lines.
+
+        Each stretch between two samples is cut into equal shells, no wider than 1/256 of the
+        range, which take the line's value at their middles. Between an infinite sample and a
+        finite one, each holds up to halfway. A distance that is given twice marks a jump.
+
+        The first sample holds down to r = 0, and one that is NaN at r = 0 is left out. φ is 0
+        beyond the last sample and beyond 1, where any samples must be 0. Distances within 1e-6
+        of 1 count as 1, and values within 1e-9 of 0 as 0 (or 1e-9 of the largest, if below 1).
+        """
+        return cls(*_interpolated(*_checked_samples(r, phi)))
 
     def __call__(self, distance: ArrayLike) -> Any:
         """Return φ at these distances."""
@@ -436,6 +483,10 @@ class Configuration:
     types: Array | None = None
 
 
+#: The model of each configuration made here, kept apart so that its fields and pickles are plain.
+_MODEL_OF: weakref.WeakKeyDictionary[Configuration, Model] = weakref.WeakKeyDictionary()
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """All that a chain needs to go on: pass it to :func:`simulate` as ``start``."""
@@ -543,12 +594,12 @@ def initial_configuration(model: Model, start: str, seed: int | None = None) -> 
             raise ValueError(f"start='crystal' passes the size limit at L = {model.L}")
         sites = np.indices(shape).reshape(model.d, -1).T
         strides = [math.isqrt(colours) ** axis % colours or 1 for axis in range(model.d)]
-        return Configuration((sites + 0.5) * model.sides / shape, sites @ strides % colours)
+        return _made_for(model, (sites + 0.5) * model.sides / shape, sites @ strides % colours)
     generator = _generator(_checked_seed(seed))
     count = generator.poisson(model.z * model.volume)
     positions = generator.random((count, model.d)) * model.sides
     kinds = generator.random(count) * (colours if start == "disordered" else 0)
-    return Configuration(positions, kinds.astype(int64))
+    return _made_for(model, positions, kinds.astype(int64))
 
 
 # ======================================================================================
@@ -1507,6 +1558,10 @@ def _drive(
 _STEP_SHELLS = (_RANGE,), (1.0,)
 _HARD = 40.0  # an energy whose Boltzmann factor is 0 on the scale of _CERTAIN
 _ENERGY_UNIT = 2.0**-46  # sums of its multiples are exact up to 128, which is far beyond _HARD
+_RADIUS_NOISE = 1e-6  # covers single precision
+_HEIGHT_NOISE = 1e-9  # a potential that is shifted to 0 at its cut-off has some
+_TABLE_SHELLS = 256
+_RESCALE = "divide L by R, and multiply z by R**d"
 
 
 def _range(model: Model) -> float:
@@ -1551,16 +1606,27 @@ def _checked_shells(radii: ArrayLike, heights: ArrayLike) -> tuple[tuple[float, 
             "radii and heights must be lists of one length, with a shell or more, "
             f"not of shapes {outer.shape} and {values.shape}"
         )
+    outer[(outer > _RANGE) & (outer <= _RANGE + _RADIUS_NOISE)] = _RANGE
+    values[(values < 0) & (values >= -_height_noise(values))] = 0
     for wrong in outer[~((outer >= 1e-12) & (outer <= _RANGE))]:
+        advice = (
+            f"For a range R, divide the radii by R, {_RESCALE}"
+            if wrong > _RANGE
+            else "For samples of φ from r = 0, use Potential.from_table"
+        )
         raise ValueError(
-            f"radii must be from 1e-12 to 1, not {wrong}: each is a shell's outer edge, "
-            "in a unit of length that is no less than the range"
+            f"radii must be from 1e-12 to 1, not {wrong}: each is a shell's outer edge. {advice}"
         )
     for k in np.flatnonzero(np.diff(outer) <= 0):
         raise ValueError(f"radii must increase, but {outer[k + 1]} follows {outer[k]}")
     for wrong in values[~(values >= 0)]:
         raise ValueError(f"heights must be >= 0 or infinite, since φ repels, not {wrong}")
     return tuple(outer.tolist()), tuple(abs(values).tolist())
+
+
+def _height_noise(heights: Array) -> float:
+    """Return what is rounding among these heights, which may all be tiny in their unit."""
+    return _HEIGHT_NOISE * min(1.0, max(heights[heights > 0], default=1.0))
 
 
 def _tabulated(function: Callable[[float], float], shells: int) -> tuple[Any, Any]:
@@ -1579,7 +1645,7 @@ def _tabulated(function: Callable[[float], float], shells: int) -> tuple[Any, An
         )
         if not isinstance(value, numbers.Real):
             raise TypeError(f"function must return a real number, not {value!r} at r = {r}")
-        if not float(value) >= -1e-9:  # a potential that is shifted to 0 at its cut-off has noise
+        if not float(value) >= -_HEIGHT_NOISE:
             raise ValueError(f"function must be >= 0, since φ repels, not {value} at r = {r}")
         return max(0.0, float(value))
 
@@ -1613,6 +1679,105 @@ def _jump(height: Callable[[float], float], a: float, b: float, at_a: float, at_
         else:
             a, at_a = middle, at_middle
     return 0.0
+
+
+def _tail(function: Callable[[float], float]) -> tuple[float, float] | None:
+    """Return a distance beyond 1 and the value there, if a function really goes on so far."""
+
+    def value(r: float) -> float:
+        try:
+            return float(np.asarray(function(r)).item())
+        except Exception:  # it need not be defined there
+            return math.nan
+
+    distances = _RANGE + np.append(0, np.geomspace(2 * _RADIUS_NOISE, 1e4, 300))
+    with warnings.catch_warnings(action="ignore"):
+        values = np.array([value(r) for r in distances.tolist()])
+    if np.all(values[1:] == values[1]):  # 0, or a step's height
+        return None
+    if np.all(values[:2] > _HEIGHT_NOISE):
+        return distances[1], values[1]
+    # After a 0 at 1, only a part that has an end of its own is more than a formula running on.
+    last = np.flatnonzero(values)[-1]
+    ended = last < len(values) - 10  # a wave may be 0 at a few of the distances
+    if ended and abs(values[last]) > _HEIGHT_NOISE:
+        return distances[last], values[last]
+    return None
+
+
+class _BadSample(ValueError):
+    """Carries the sample's index, so that a reader of files can name its line."""
+
+    def __init__(self, message: str, index: int | np.integer = 0) -> None:
+        super().__init__(message)
+        self.index = int(index)
+
+
+def _checked_samples(given_r: ArrayLike, given_phi: ArrayLike) -> tuple[Array, Array]:
+    """Return a table by increasing distance, and without its rounding."""
+    r, phi = (
+        _numbers(name, given, "samples").astype(np.float64)
+        for name, given in (("r", given_r), ("phi", given_phi))
+    )
+    if r.ndim != 1 or r.shape != phi.shape or len(r) < 2:
+        raise ValueError(
+            "r and phi must be lists of one length, with two samples or more, "
+            f"not of shapes {r.shape} and {phi.shape}"
+        )
+    r[abs(r) < 1e-12], r[abs(r - _RANGE) <= _RADIUS_NOISE] = 0, _RANGE
+    phi[abs(phi) <= _height_noise(phi)] = 0
+    for k in np.flatnonzero(~(np.isfinite(r) & (r >= 0))):
+        raise _BadSample(f"r must be finite and >= 0, not {r[k]}", k)
+    direction = 1 if r[0] <= r[-1] else -1
+    for k in np.flatnonzero(direction * np.diff(r) < 0):
+        raise _BadSample(f"r must be in order, but {r[k + 1]} follows {r[k]}", k + 1)
+    kept = ~(np.isnan(phi) & (r == 0))  # as from inf - inf
+    for k in np.flatnonzero(kept & ~(phi >= 0)):
+        raise _BadSample(
+            f"phi must be >= 0 or infinite, since φ repels, not {phi[k]} at r = {r[k]}", k
+        )
+    if not r.any():
+        raise ValueError("r must reach beyond 0")
+    for k in np.flatnonzero((r > _RANGE) & (phi > 0))[::direction]:
+        reach = _table_range(r[::direction], phi[::direction])
+        raise _BadSample(
+            f"phi must be 0 beyond r = 1, not {phi[k]:.6g} at r = {r[k]:.12g}. Make the range, "
+            f"R = {reach:.12g}, the unit of length: divide r by R, {_RESCALE}",
+            k,
+        )
+    if r.min() > r.max() / 20:
+        _warn(
+            f"the table begins at r = {r.min():g}, so its first value is taken to hold from r = 0. "
+            "Its rows are points of a curve, not shells; add one for r = 0"
+        )
+    return r[kept][::direction], phi[kept][::direction]
+
+
+def _table_range(r: Array, phi: Array) -> float:
+    """Return the distance from which the lines between the samples stay 0."""
+    last = max(np.flatnonzero(phi > 0), default=len(r))
+    return r[min(last + 1, len(r) - 1)] or r[-1]
+
+
+def _interpolated(r: Array, phi: Array) -> tuple[Any, Any]:
+    reach = min(_table_range(r, phi), _RANGE)
+    samples = [(0.0, phi[0]), *zip(r.tolist(), phi.tolist(), strict=True)]
+    radii: list[float] = []
+    heights: list[float] = []
+    for (a, at_a), (b, at_b) in itertools.pairwise(samples):
+        if (end := min(b, reach)) <= a:
+            continue
+        if math.inf in (at_a, at_b):
+            borders, values = np.minimum([(a + b) / 2, b], end), np.array([at_a, at_b])
+        else:
+            count = max(1, math.ceil((end - a) / reach * _TABLE_SHELLS - 1e-6))
+            borders, width = np.linspace(a, end, count + 1)[1:], (end - a) / count
+            values = at_a + (at_b - at_a) * ((borders - width / 2 - a) / (b - a))
+        for border, value in zip(borders.tolist(), values.tolist(), strict=True):
+            if border >= 1e-12 and (not radii or border > radii[-1]):
+                radii.append(border)
+                heights.append(value)
+    return _merged(radii, heights)
 
 
 # Configurations along a chain ---------------------------------------------------------
@@ -1651,14 +1816,21 @@ def _positions(state: State) -> Array:
     return positions
 
 
+def _made_for(model: Model, positions: Array, kinds: Array | None = None) -> Configuration:
+    configuration = Configuration(positions, kinds)
+    _MODEL_OF[configuration] = model
+    return configuration
+
+
 def _configuration(state: State) -> Configuration:
-    q, positions = state.model.q, _positions(state)
+    model, q, positions = state.model, state.model.q, _positions(state)
     if state.sampler == "systematic":
-        return Configuration(positions, state._arrays["due"].astype(int64))
+        return _made_for(model, positions, state._arrays["due"].astype(int64))
     if not isinstance(q, int) or q > 2**53:
-        return Configuration(positions)
+        return _made_for(model, positions)
     graph, generator = _last_graph(state), _generator(int(state._arrays["random"][0]))
-    return Configuration(positions, (generator.random(graph.count) * q).astype(int64)[graph.labels])
+    kinds = (generator.random(graph.count) * q).astype(int64)
+    return _made_for(model, positions, kinds[graph.labels])
 
 
 def _last_graph(state: State) -> Graph:

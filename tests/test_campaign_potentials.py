@@ -67,7 +67,7 @@ def test_a_bad_potential_is_named(keys, message):
 
 
 def test_text_keeps_every_bit():
-    smooth = ck.Potential.from_function(lambda r: math.exp(-r * r) / r)
+    smooth = ck.Potential.from_function(lambda r: math.exp(-r * r) / r if r < 1 else 0)
     assert potentials.as_potential(potentials.to_text(smooth)) == smooth
     assert re.fullmatch("256-shells-[0-9a-f]{8}", potentials.name(smooth))
 

@@ -107,6 +107,33 @@ def test_the_file_works_alone_with_nowhere_to_cache(tmp_path):
     assert output.split() == ["None", "1"]
 
 
+def count_clusters(folder, prelude=""):
+    """Return the count and the cache's hits, from a process that has the kernel in this folder."""
+    code = f"import cpotts_kernel as k; {prelude}\n"
+    code += "print(k.find_clusters([0, 1], 9).count, len(k._unite_all.stats.cache_hits))"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=env, capture_output=True)
+    assert not done.stderr, done.stderr.decode()
+    return list(map(int, done.stdout.split()))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_full_disk_costs_only_the_cache(tmp_path):
+    shutil.copy(ck.__file__, tmp_path)
+    full = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (8000, 8000))"  # an index fits
+    assert count_clusters(tmp_path, full) == [1, 0]
+    assert not list(tmp_path.rglob("*.nbi"))  # it would vouch for whatever code lay there
+
+
+def test_a_damaged_cache_is_made_again(tmp_path):
+    shutil.copy(ck.__file__, tmp_path)
+    count_clusters(tmp_path)
+    for pattern in ("*_unite_all*.nbi", "*_close_pairs*.nbc"):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:100])
+    assert [count_clusters(tmp_path) for _ in range(2)] == [[1, 0], [1, 1]]
+
+
 @pytest.mark.parametrize("seed", [float(2**60 + 1), np.float64(2**53 + 1), np.float32(2**24 + 1)])
 def test_a_seed_that_lost_digits_is_warned_of(seed):
     with pytest.warns(RuntimeWarning, match="^seed .* float too large"):

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -93,19 +94,76 @@ def test_a_function_is_tabulated_as_finely_as_stated():
     assert abs(RAMP(r) - (1 - r)).max() == 1 / 512
     smooth = 2 * math.pi * (0.5 - (1 + math.exp(-2)) / 4)  # of 1 - exp(-2 (1 - r)) over the disc
     assert abs(exact.excluded_volume(0.5, 2, RAMP) - smooth) < 1 / 256**2
-    assert len(P.from_function(lambda r: r**-12, shells=10).radii) == 10
+    assert len(P.from_function(lambda r: r**-12 - 1, shells=10).radii) == 10
     assert P.from_function(lambda r: INF if r < 0.3 else 0.6) == P((0.3, 1), (INF, 0.6))
     assert P.from_function(lambda r: np.where(r <= 0.7, 2, 0)) == P((0.7, 1), (2, 0))
     assert P.from_function(lambda r: max(0, 0.3 - r)).range == 0.3
 
 
+def wca(r, cut):
+    x = (cut / r) ** 6 / 2
+    return 4 * (x * x - x) + 1
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda r: INF if r < 1.5 else 0,
+        lambda r: 1.0 * (r < 1.001),
+        lambda r: 1.0 * (r < 340),
+        lambda r: math.exp(-r * r),
+        lambda r: r**-12,
+        lambda r: 2 - r,
+        lambda r: wca(r, 2 ** (1 / 6)),
+        lambda r: [3, 2, 1][int(2 * r)],
+        lambda r: 1.0 * (r < 0.5 or 1.2 < r < 1.5),
+        lambda r: INF if r < 1 else -1.0 * (r < 1.5),
+    ],
+)
+def test_a_function_that_is_cut_off_says_how_to_rescale(function):
+    with pytest.warns(RuntimeWarning, match=r"cut off at r = 1.*L by R.*z by R\*\*d") as caught:
+        cut = P.from_function(function)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert cut == P.from_function(lambda r: function(r) if r < 1 else 0)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda r: 1 - r,
+        lambda r: 1.0,
+        lambda r: INF,
+        lambda r: r <= 1,
+        lambda r: r < 1.0000000000000002,
+        lambda r: (1 - r) ** 2,
+        lambda r: (1 - r) ** 2.5,
+        lambda r: (1 - r) ** 2 * math.exp(-r * r),
+        lambda r: 1 + math.cos(math.pi * r),
+        lambda r: wca(r, 1),
+        lambda r: wca(r, 1) if r < 1 else 0,
+        lambda r: 1 + math.sqrt(1 - r),
+        lambda r: 1 + np.sqrt(1 - r),
+        lambda r: np.exp(-1 / (1 - r * r)),
+        lambda r: [3, 2][int(2 * r)],
+        lambda r: math.exp(-((6 * r) ** 2)),
+    ],
+)
+def test_a_function_that_ends_at_1_passes_quietly(function):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        P.from_function(function)
+    assert not caught
+
+
+def test_rounding_in_shells_is_forgiven():
+    assert P([0.5, 1.0000000000000002], [1, -2e-16]) == P([0.5, 1], [1, 0])
+    with pytest.raises(ValueError, match="^heights must"):
+        P([0.5, 1], [4e-21, -1e-21])  # in joules
+
+
 @pytest.mark.parametrize("cut", np.linspace(0.3, 0.95, 14))
 def test_rounding_at_a_cut_off_is_no_attraction(cut):
-    def shifted(r):
-        x = (cut / r) ** 6 / 2
-        return 4 * (x * x - x) + 1 if r < cut else 0
-
-    assert P.from_function(shifted).range == pytest.approx(cut, abs=1e-6)
+    shifted = P.from_function(lambda r: wca(r, cut) if r < cut else 0)
+    assert shifted.range == pytest.approx(cut, abs=1e-6)
 
 
 @pytest.mark.parametrize("sampler", SCANS)
