@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from scipy.special import gammaln, logsumexp
 
 import cpotts_kernel as ck
+from cpotts_study._frame_checks import warn_of_other_model
 from cpotts_study.potentials import STEP, as_potential
 from cpotts_study.statistics import Array
 
@@ -145,6 +146,7 @@ def insertion_density(model: ck.Model, configuration: ck.Configuration, probes: 
         probes = np.ma.compress_rows(probes)
     if len(probes) == 0:
         raise ValueError("probes must have at least one point")
+    warn_of_other_model(model, configuration)
     tree = KDTree(configuration.positions, boxsize=model.sides)
     pairs = KDTree(probes, boxsize=model.sides).sparse_distance_matrix(
         tree, 1.0, output_type="ndarray"

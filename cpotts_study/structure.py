@@ -1,7 +1,7 @@
 """Pair correlations and structure factors of a chain's frames.
 
 Errors are from a jackknife over 20 blocks of consecutive frames, so a block must be longer than
-the autocorrelation time.
+the autocorrelation time. Frames of another box or q than the model's draw a warning.
 """
 
 import math
@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 import cpotts_kernel as ck
+from cpotts_study._frame_checks import checked_frames
 from cpotts_study.exact import ball_volumes
 from cpotts_study.statistics import Array, Estimate, jackknife_error
-from cpotts_study.trajectory import centred, optional_module, whole_number
+from cpotts_study.trajectory import whole_number
 
 BLOCKS = 20
 _MOST_MODES = 10**6
@@ -43,14 +45,13 @@ class StructureFactors(NamedTuple):
 
 
 def _typed(model: ck.Model, frames: Iterable[ck.Configuration]) -> Iterator[tuple[Array, Array]]:
-    """Yield each frame's centred points and types."""
+    """Yield each frame's points, in [0, L), and types."""
     if model.q < 2:
         raise ValueError(f"q must be at least 2 to tell like from unlike, not {model.q}")
-    for frame in frames:
-        points = centred(model, frame)[1]
+    for frame, positions in checked_frames(model, frames):
         if frame.types is None:
             raise ValueError("frames must have types, which needs a whole q")
-        yield points, np.asarray(frame.types)
+        yield np.clip(positions, 0, np.nextafter(model.sides, 0)), np.asarray(frame.types)
 
 
 def _checked_bins(model: ck.Model, bins: int, name: str, limit: float) -> int:
@@ -77,22 +78,23 @@ def _ratios(sums: list[Array], norms: list[float], scale: Array) -> list[Estimat
 def pair_correlations(
     model: ck.Model, frames: Iterable[ck.Configuration], r_max: float = 3.0, bins: int = 60
 ) -> PairCorrelations:
-    """Return g(r) for like and for unlike pairs, which freud counts. It needs the extra "frames".
+    """Return g(r) for like and for unlike pairs.
 
     Each is relative to the mean number of such pairs in the box, so it tends to 1 within an
     ordered phase too.
     """
-    freud = optional_module("freud")
     bins = _checked_bins(model, bins, "r_max", r_max)
-    if not 0 < np.float32(r_max) < np.float32(min(model.sides) / 2):  # as freud sees them
+    if not 0 < r_max < min(model.sides) / 2:
         raise ValueError(f"r_max must be above 0 and below half of L = {model.L}, not {r_max}")
-    sides = centred(model, ck.Configuration(np.zeros((0, model.d))))[0]
-    box, rdf = freud.Box.from_box(sides[: max(2, model.d)]), freud.density.RDF(bins, r_max)
+    edges = np.linspace(0, float(r_max), bins + 1)
+    limits = np.nextafter(edges[1:], 0)  # a bin holds its inner border, and not its outer one
 
     def count(points: Array) -> Array:
         if len(points) < 2:
             return np.zeros(bins, np.int64)
-        return rdf.compute((box, points)).bin_counts.astype(np.int64)
+        tree = KDTree(points, boxsize=model.sides)
+        within = tree.count_neighbors(tree, limits)
+        return np.diff(within, prepend=len(points))  # each point has found itself too
 
     like, unlike, like_pairs, unlike_pairs = [], [], [], []
     for points, types in _typed(model, frames):
@@ -101,7 +103,6 @@ def pair_correlations(
         unlike.append(count(points) - like[-1])
         like_pairs.append(float(sizes @ (sizes - 1)))
         unlike_pairs.append(float(len(types) ** 2 - sizes @ sizes))
-    edges = np.linspace(0, r_max, bins + 1)
     scale = model.volume / np.diff(ball_volumes(edges, model.d))
     return PairCorrelations(
         edges,
@@ -118,7 +119,7 @@ def _fourier_sums(model: ck.Model, most: list[int]) -> Callable[[Array], Array]:
     """
 
     def waves(points: Array, axis: int) -> Array:
-        first = np.exp(2j * np.pi * points[:, axis].astype(float) / model.sides[axis])
+        first = np.exp(2j * np.pi * points[:, axis] / model.sides[axis])
         powers = np.vander(first, most[axis] + 1, increasing=True)
         return np.hstack([powers[:, :0:-1].conj(), powers]) if axis else powers
 

@@ -1,4 +1,4 @@
-"""Write configurations as a GSD trajectory, which OVITO, VMD and freud open."""
+"""Write configurations as a GSD trajectory, which OVITO and freud open."""
 
 import importlib
 import math
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts_study._frame_checks import checked_frames, positions_in_box, warn
 from cpotts_study.files import (
     SIGNATURE,
     new_partial_file,
@@ -23,6 +24,7 @@ from cpotts_study.files import (
 
 _MOST_TYPES = 10**5  # each has a name in the file
 _HEADER_BYTES = 256
+_MOST_ROUNDING = 1e-3  # of a position, in ranges
 
 
 def optional_module(name: str) -> ModuleType:
@@ -48,34 +50,49 @@ def centred(model: ck.Model, frame: ck.Configuration) -> tuple[list[float], Any]
 
     They know no lines, so a ring lies along the x axis of a square.
     """
-    if not isinstance(frame, ck.Configuration):
-        raise TypeError(f"frames must be Configurations, not {type(frame).__name__}")
-    ck.check_configuration(model, frame)
+    return _centred(model, positions_in_box(model, frame))
+
+
+def _centred(model: ck.Model, positions: ck.Array) -> tuple[list[float], Any]:
     sides = np.array(model.sides)
-    positions = np.reshape(np.asarray(frame.positions, float), (-1, model.d))
-    if np.any(abs(positions / sides - 0.5) > 0.5 + 1e-6):
-        raise ValueError(f"frames must lie in the model's box, from 0 to L = {model.L}")
     points, half = np.zeros((len(positions), 3), np.float32), np.float32(sides) / 2
     points[:, : model.d] = np.clip(positions - sides / 2, -half, np.nextafter(half, 0))
     return [*(model.sides * 2)[: max(2, model.d)], 0.0][:3], points
 
 
-def _snapshot(hoomd: ModuleType, model: ck.Model, frame: ck.Configuration, step: int) -> Any:
-    box, points = centred(model, frame)
+def _range(model: ck.Model) -> float:
+    return model.potential.range if model.potential else 1.0
+
+
+def _warn_of_rounding(model: ck.Model) -> None:
+    rounding = np.spacing(np.nextafter(np.float32(max(model.sides) / 2), 0)) / 2
+    if rounding > _MOST_ROUNDING * _range(model):
+        warn(
+            f"the file's single precision moves particles by up to {rounding:.2g} in a box of "
+            f"L = {model.L}; measure distances in the frames themselves"
+        )
+
+
+def _snapshot(
+    hoomd: ModuleType, model: ck.Model, positions: ck.Array, types: Any, step: int
+) -> Any:
+    box, points = _centred(model, positions)
     snapshot = hoomd.Frame()
     snapshot.configuration.step, snapshot.configuration.box = step, [*box, 0, 0, 0]
     snapshot.configuration.dimensions = max(2, model.d)
     particles = snapshot.particles
     particles.N, particles.position = len(points), points
-    if frame.types is None:
+    if types is None:
         particles.types, particles.typeid = ["untyped"], np.zeros(len(points), np.uint32)
     elif model.q > _MOST_TYPES:
         raise ValueError(f"q must be at most {_MOST_TYPES:,} to name the types, not {model.q}")
     else:
         particles.types = [str(kind) for kind in range(math.ceil(model.q))]
-        particles.typeid = np.asarray(frame.types).astype(np.uint32)
+        particles.typeid = np.asarray(types).astype(np.uint32)
     # Discs of this diameter overlap just when their particles are in range.
-    particles.diameter = np.full(len(points), model.potential.range if model.potential else 1)
+    particles.diameter = np.full(len(points), _range(model))
+    # gsd leaves out a diameter of 1, and OVITO then takes its own unless the types have shapes.
+    particles.type_shapes = [{"type": "Sphere", "diameter": _range(model)}] * len(particles.types)
     return snapshot
 
 
@@ -87,7 +104,9 @@ def write_gsd(
     Frame k gets the step ``every * (k + 1)``, and the types are named "0", "1" and so on.
     Positions are in single precision, with the box centred on the origin. Only a trajectory
     that cpotts wrote is replaced. An error loses neither that nor the frames made before it:
-    these go to ``path`` if it is free, and else stay beside it in a ``.partial`` file.
+    these go to ``path`` if it is free, and else stay beside it in a ``.partial`` file. After a
+    kill they are in that file too. Frames of another box or q draw a warning, and so does a box
+    too large for single precision.
     """
     fl, hoomd, path = optional_module("gsd.fl"), optional_module("gsd.hoomd"), user_path(path)
     every = whole_number("every", every)
@@ -96,14 +115,19 @@ def write_gsd(
         raise FileNotFoundError(f"there is no folder {path.parent} for the trajectory")
     if not isinstance(frames, Iterable):
         raise TypeError(f"frames must be a list or an iterator, not {type(frames).__name__}")
+    if not isinstance(model, ck.Model):
+        raise TypeError(f"model must be a Model, not {type(model).__name__}")
+    _warn_of_rounding(model)
     about = {"application": SIGNATURE, "schema": "hoomd", "schema_version": [1, 4]}
     with new_partial_file(path) as file:  # a reader may have the old file mapped in memory
         partial, count = Path(file.name), 0
     try:
         with hoomd.HOOMDTrajectory(fl.open(str(partial), "w", **about)) as trajectory:
-            for frame in frames:
-                trajectory.append(_snapshot(hoomd, model, frame, every * (count + 1)))
+            for frame, positions in checked_frames(model, frames):
+                step = every * (count + 1)
+                trajectory.append(_snapshot(hoomd, model, positions, frame.types, step))
                 count += 1
+                trajectory.flush()  # at once, since the next frame may take hours
         if not count:
             raise ValueError("frames is empty; an iterator of them can be used only once")
     except BaseException as error:

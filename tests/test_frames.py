@@ -1,7 +1,9 @@
 """Frames along a chain, their trajectories, and their structure."""
 
+import dataclasses
 import itertools
 import math
+import pickle
 import re
 import subprocess
 import sys
@@ -14,6 +16,7 @@ import numpy as np
 import pytest
 
 import cpotts_kernel as ck
+from cpotts_study.exact import insertion_density
 from cpotts_study.structure import pair_correlations, structure_factors
 from cpotts_study.trajectory import write_gsd
 
@@ -190,9 +193,9 @@ def test_structure_against_sums_over_all_pairs(sides):
             pairs[row] += chosen.sum()
         waves += cosines.sum(), (cosines * np.where(like, 1, -1 / 2)).sum()
     shells = np.diff((2, np.pi, 4 * np.pi / 3)[d - 1] * g.edges**d) / model.volume
-    assert np.array([g.like, g.unlike])[..., 0] == pytest.approx(counts / pairs / shells, rel=2e-3)
+    assert np.array([g.like, g.unlike])[..., 0] == pytest.approx(counts / pairs / shells, rel=1e-9)
     particles = sum(len(frame.types) for frame in frames)
-    assert (s.density[0].value, s.type[0].value) == pytest.approx(waves / particles, rel=1e-4)
+    assert (s.density[0].value, s.type[0].value) == pytest.approx(waves / particles, rel=1e-9)
 
 
 def test_ideal_gases_have_no_structure_and_others_do():
@@ -219,6 +222,102 @@ def test_bad_requests_for_structure_are_named():
     ]:
         with pytest.raises(ValueError, match=f"^{name} must"):
             ask()
+
+
+def by_hand(frames):
+    return [ck.Configuration(frame.positions, frame.types) for frame in frames]
+
+
+@pytest.fixture(params=["g", "S", "gsd"])
+def use(request, tmp_path):
+    return {
+        "g": lambda model, frames: pair_correlations(model, frames, 1.5, 3),
+        "S": lambda model, frames: structure_factors(model, frames, 2, 3),
+        "gsd": lambda model, frames: write_gsd(tmp_path / "a.gsd", model, frames),
+    }[request.param]
+
+
+@pytest.mark.parametrize("made", [iter, by_hand])
+@pytest.mark.parametrize("other", [M(3, 1.5, L=16), M(3, 1.5, L=(8, 8.5)), M(4, 1.5, L=8)])
+def test_frames_of_another_box_or_q_are_warned_of(use, made, other):
+    with pytest.warns(RuntimeWarning, match="model.*may be wrong") as caught:
+        use(other, made(ck.frames(M(3, 1.5, L=8), 25, seed=1)))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_one_configuration_of_another_box_is_warned_of(tmp_path):
+    final, other = ck.simulate(M(3, 1.5, L=8), 5, seed=1).final, M(3, 1.5, L=16)
+    with pytest.warns(RuntimeWarning, match="made for q = 3 and L = 8"):
+        insertion_density(other, final, np.ones((1, 2)))
+    with pytest.warns(RuntimeWarning, match="fill only"):
+        write_gsd(tmp_path / "a.gsd", other, by_hand([final]))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "model",
+    [M(2, 0.02, L=8), M(50, 5, L=6), M(2, 9, L=40, d=1), M(3, 1.2, L=4, d=3), M(10, 2.56, L=8)],
+)
+def test_a_models_own_frames_pass_quietly(use, model):
+    frames = list(ck.frames(model, 20, seed=1))
+    use(dataclasses.replace(model, z=1, T=1), frames)
+    use(model, by_hand(frames))
+    use(model, by_hand(20 * [ck.initial_configuration(model, "crystal")]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_frame_is_still_only_its_particles():
+    final = ck.simulate(M(3, 1.5, L=8), 5, seed=1).final
+    assert pickle.dumps(final) == pickle.dumps(*by_hand([final]))
+    assert len(dataclasses.astuple(final)) == 2
+    ck.simulate(M(4, 1.5, L=16), 1, start=final, seed=1)
+
+
+def test_a_huge_box_keeps_its_precision(monkeypatch):
+    monkeypatch.setitem(sys.modules, "freud", None)
+    model = M(2, 0.1, L=10**6, d=1)
+    g = pair_correlations(model, ck.frames(model, 20, 1, 10, seed=1), 1, 10)
+    assert all(e.value == 0 for e in g.unlike)
+    # Like pairs attract a little, so the yardstick is a ring that single precision can hold.
+    small = dataclasses.replace(model, L=2000)
+    right = pair_correlations(small, ck.frames(small, 2000, 1, 10, seed=2), 1, 10)
+    assert max(abs(a.sigmas_from(b)) for a, b in zip(g.like, right.like, strict=True)) < 4
+
+
+def test_waves_keep_their_precision_in_a_huge_box():
+    pair = ck.Configuration(np.array([[1e6 - 0.32], [1e6 - 0.3]]), np.array([0, 1]))
+    s = structure_factors(M(2, 1, L=10**6, d=1), 20 * [pair], 0.01, 1)
+    k = 2 * np.pi / 1e6 * np.arange(1, 1592)
+    assert s.type[0].value == pytest.approx(np.mean(1 - np.cos(0.02 * k)), rel=1e-4)
+
+
+def test_a_box_too_large_for_the_file_is_warned_of(tmp_path):
+    model = M(2, 1e-4, L=10**6, d=1)
+    with pytest.warns(RuntimeWarning, match="single precision .* 0.016"):
+        assert write_gsd(tmp_path / "a.gsd", model, ck.frames(model, 1, seed=1)) == 1
+
+
+def test_a_killed_writer_keeps_its_frames(tmp_path):
+    code = """
+import os, cpotts_kernel as ck
+from cpotts_study.trajectory import write_gsd
+model = ck.Model(2, 1, L=4)
+def frames():
+    yield from ck.frames(model, 300, seed=1)
+    os._exit(9)
+write_gsd(os.sys.argv[1], model, frames())
+"""
+    assert subprocess.run([sys.executable, "-c", code, tmp_path / "a.gsd"]).returncode == 9
+    with gsd.hoomd.open(tmp_path / "a.gsd.partial") as trajectory:
+        assert len(trajectory) == trajectory[-1].configuration.step == 300
+
+
+@pytest.mark.parametrize(("potential", "diameter"), [(None, 1), (ck.Potential(0.5, 1), 0.5)])
+def test_each_type_has_a_shape_of_the_range(potential, diameter, tmp_path):
+    model = M(3, 1, L=4, potential=potential)
+    write_gsd(tmp_path / "a.gsd", model, ck.frames(model, 2, seed=1))
+    with gsd.hoomd.open(tmp_path / "a.gsd") as trajectory:
+        assert trajectory[1].particles.type_shapes == 3 * [{"type": "Sphere", "diameter": diameter}]
 
 
 @pytest.mark.parametrize("page", ["own_model.md", "architecture.md"])
