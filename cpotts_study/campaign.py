@@ -1,6 +1,5 @@
 """Read a campaign file, and expand it into checked runs with their seeds."""
 
-import codecs
 import hashlib
 import itertools
 import json
@@ -15,7 +14,7 @@ from typing import Any
 
 import cpotts_kernel as ck
 from cpotts_study import hints, potentials
-from cpotts_study.files import user_path
+from cpotts_study.files import _read_text, user_path
 from cpotts_study.weight_table import WeightTable
 from cpotts_study.weights import LEAST_SWEEPS
 
@@ -169,20 +168,6 @@ class RunSpec:
         )
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # Only comments may hold more than ASCII, so a legacy code page cannot change a run.
-    text = raw.decode(encoding, errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-
-
 def _nearest(word: str, options: tuple[str, ...], what: str) -> str:
     """Return the option that ``word`` spells, in any case and with - or _."""
     for option in options:
@@ -277,13 +262,13 @@ def _weights(value: Any) -> str | WeightTable:
     return WeightTable.checked(**_known_keys(value, ("K", "log", "learn"), ("log",)))
 
 
-def _potential(value: Any) -> ck.Potential | None:
+def _potential(value: Any, folder: Path) -> ck.Potential | None:
     if isinstance(value, dict):
         table = _known_keys(value, ("radii", "heights"), ("radii", "heights"))
         if isinstance(table["heights"], list):  # as JSON has it
             table["heights"] = [math.inf if h == "inf" else h for h in table["heights"]]
         value = ck.Potential(**table)
-    return potentials.as_potential(value)
+    return potentials._as_potential(value, folder)
 
 
 def _keep(given: Any, sweeps: int, invaded: bool, weighted: bool) -> str:
@@ -308,7 +293,7 @@ def _spec(root_seed: int, given: dict[str, Any]) -> RunSpec:
         )
     if rho is not None and not (invaded and type(rho) in (int, float) and 0 < rho < math.inf):
         raise CampaignError("rho must be a positive number, and is for invaded runs only")
-    z, potential = given["z"] if not invaded else rho or 2, _potential(given["potential"])
+    z, potential = given["z"] if not invaded else rho or 2, given["potential"]
     if invaded and potential:
         raise CampaignError("potential must be the step for an invaded run")
     model = ck.Model(given["q"], z, given["T"], given["L"], given["d"], potential)
@@ -348,7 +333,7 @@ def _spec(root_seed: int, given: dict[str, Any]) -> RunSpec:
     )
 
 
-def _parse(text: str, warn: _Warn) -> list[RunSpec]:
+def _parse(text: str, warn: _Warn, folder: Path) -> list[RunSpec]:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -373,14 +358,16 @@ def _parse(text: str, warn: _Warn) -> list[RunSpec]:
     try:
         for number, table in enumerate(tables, 1):
             given = _DEFAULTS | _known_keys(table, _RUN_KEYS, _REQUIRED)
-            grids.append((number, {key: _values(key, given[key], warn) for key in given}))
+            grid = {key: _values(key, given[key], warn) for key in given}
+            grid["potential"] = [_potential(value, folder) for value in grid["potential"]]
+            grids.append((number, grid))
         count = sum(math.prod(map(len, grid.values())) for _, grid in grids)
         if count > MAX_RUNS:
             raise _too_many(count)
         for number, grid in grids:  # noqa: B007 (the message below names it)
             for values in itertools.product(*grid.values()):
                 specs.append(_spec(root_seed, dict(zip(grid, values, strict=True))))
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OSError) as error:
         raise CampaignError(f"[[runs]] table {number}: {error}") from None
     return list(dict.fromkeys(specs))
 
@@ -388,17 +375,22 @@ def _parse(text: str, warn: _Warn) -> list[RunSpec]:
 def parse_campaign(text: str) -> list[RunSpec]:
     """Return a campaign's runs in the order written, each once. All are checked first.
 
-    What is valid but probably not meant gives a :class:`CampaignWarning`.
+    What is valid but probably not meant gives a :class:`CampaignWarning`. The files of
+    potentials are sought from the current folder.
     """
-    return _parse(text, lambda doubt: warnings.warn(doubt, CampaignWarning, stacklevel=1))
+    return _parse(text, lambda doubt: warnings.warn(doubt, CampaignWarning, stacklevel=1), Path())
 
 
 def read_campaign(path: str | Path) -> list[RunSpec]:
-    """Return the runs of a campaign file, in UTF-8 or UTF-16 and with any line ends."""
+    """Return the runs of a campaign file, in UTF-8 or UTF-16 and with any line ends.
+
+    The files of potentials are sought from the campaign file's folder.
+    """
     try:
         return _parse(
-            _decode(user_path(path).read_bytes()),
+            _read_text(user_path(path)),
             lambda doubt: warnings.warn(f"{path}: {doubt}", CampaignWarning, stacklevel=1),
+            user_path(path).parent,
         )
     except CampaignError as error:
         raise CampaignError(f"{path}: {error}") from None

@@ -1,5 +1,7 @@
 """Find, write and remove files without harm to any that are already there."""
 
+import codecs
+import errno
 import itertools
 import os
 import threading
@@ -23,6 +25,26 @@ def user_path(path: str | Path) -> Path:
     return expanded.absolute() if str(expanded).startswith("~") else expanded
 
 
+def _read_text(path: Path) -> str:
+    """Return a file in any Unicode encoding, with plain line ends and spaces."""
+    raw = path.read_bytes()
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    # Numbers and keys are ASCII, so a legacy code page cannot change them.
+    text = raw.decode(encoding, errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def _is_denial(error: OSError) -> bool:
+    return isinstance(error, PermissionError) or error.errno == errno.EROFS
+
+
 def patiently(action: Callable[[], _T]) -> _T:
     """Retry for a few seconds, as Windows denies access to a file that another process uses."""
     for pause in _PAUSES:
@@ -42,7 +64,15 @@ def new_partial_file(path: Path) -> BinaryIO:
     name = f"{path.name}.partial"
     while os.path.lexists(path.with_name(name)):
         name = f"{path.name}.{next(numbers)}.partial"
-    return path.with_name(name).open("xb")
+    try:
+        return path.with_name(name).open("xb")
+    except OSError as error:
+        if not _is_denial(error):
+            raise
+        raise PermissionError(
+            f"cannot write {path.name}, as the folder {path.parent} is read-only; "
+            "choose another place, or make it writable"
+        ) from error
 
 
 def write_atomically(path: Path, write: Callable[[Any], object]) -> None:

@@ -2,16 +2,20 @@
 
 import functools
 import hashlib
+import os
+from pathlib import Path
 from typing import Any
 
 import cpotts_kernel as ck
+from cpotts_study._sample_files import parse_samples
+from cpotts_study.files import _read_text, user_path
 from cpotts_study.hints import plain
 
 #: The (radius, height) of each shell, as a run stores them; () is the step.
 Shells = tuple[tuple[float, float], ...]
 
 STEP = ck.Potential([1], [1])
-_FORMS = '"step", "ramp" or shells as radius:height, such as "0.5:inf 1:0.6"'
+_FORMS = '"step", "ramp", a file of r and phi, or shells as radius:height, such as "0.5:inf 1:0.6"'
 _LONGEST_NAME = 40
 
 
@@ -22,23 +26,60 @@ def ramp() -> ck.Potential:
 
 
 @functools.lru_cache(maxsize=64)
-def _from_text(text: str) -> ck.Potential:
+def _from_text(text: str) -> ck.Potential | None:
+    """Return the potential of a name or of shells, and None if the text is neither."""
     if plain(text) in ("step", "ramp"):
         return STEP if plain(text) == "step" else ramp()
     try:
         words = ":".join(part.strip() for part in text.split(":")).replace(",", " ").split()
         radii, heights = zip(*([float(x) for x in word.split(":")] for word in words), strict=True)
     except ValueError:
-        advice = ", with a point in decimals" * ("," in text)
-        raise ValueError(f"potential must be {_FORMS}{advice}, not {text!r}") from None
+        return None
     return ck.Potential(radii, heights)
 
 
+def read_potential(path: str | os.PathLike[str]) -> ck.Potential:
+    """Read the columns r and φ of a text or CSV file, and pass them to ``Potential.from_table``.
+
+    Titles, a header and comments may be there. Among more columns, the header must name the two.
+    """
+    path = user_path(Path(path))
+    try:
+        samples = parse_samples(_read_text(path))
+        return ck.Potential.from_table(samples.r, samples.phi)
+    except ck._BadSample as error:
+        raise ValueError(f"{path}: line {samples.lines[error.index]}: {error}") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _from_text_or_file(text: str, folder: Path) -> ck.Potential:
+    if potential := _from_text(text):
+        return potential
+    path = folder / user_path(text)
+    if os.path.exists(path) and not path.is_dir():
+        return read_potential(path)
+    if ":" in text and "," in text:
+        raise ValueError(f"potential must be {_FORMS}, with a point in decimals, not {text!r}")
+    raise ValueError(f"potential must be {_FORMS}, not {text!r}; there is no file {path}")
+
+
 def as_potential(given: Any) -> ck.Potential | None:
-    """Return the potential that a text stands for, or the one given; None for the step."""
-    potential = _from_text(given) if isinstance(given, str) else given
+    """Return the potential that a text or a file stands for, or the one given; None for the step.
+
+    A text is a file's name only if it is neither "step", "ramp" nor shells.
+    """
+    return _as_potential(given, Path())
+
+
+def _as_potential(given: Any, folder: Path) -> ck.Potential | None:
+    potential = given
+    if isinstance(given, str):
+        potential = _from_text_or_file(given, folder)
+    elif isinstance(given, os.PathLike):
+        potential = read_potential(given)
     if not (potential is None or isinstance(potential, ck.Potential)):
-        advice = "; tabulate it with Potential.from_function" * callable(given)
+        advice = "; tabulate it with Potential.from_function" if callable(given) else ""
         raise TypeError(f"potential must be a Potential, {_FORMS}, not {given!r}{advice}")
     return None if potential == STEP else potential
 

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -33,6 +34,10 @@ def _is_close(stored: Any, asked: Any) -> bool:
     return bool(stored == asked)
 
 
+def _is_hashed_name(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"\d+_shells_\w+", plain(value)))
+
+
 def _choices(name: str, asked: Any) -> list[tuple[str, Any]]:
     """Return the alternatives that a value stands for, each with the parameter to compare."""
     one_box = name == "L" and isinstance(asked, tuple)  # as in Model
@@ -46,7 +51,7 @@ def _choices(name: str, asked: Any) -> list[tuple[str, Any]]:
         if name in ("L", "sides") and _is_collection(value):
             choices.append(("sides", tuple(value)))
             continue
-        if name == "potential" and not (isinstance(value, str) and "_shells_" in plain(value)):
+        if name == "potential" and not _is_hashed_name(value):
             value = potentials.name(potentials.as_potential(value))
         if getattr(value, "ndim", None) == 0:
             value = np.asarray(value)[()]
