@@ -105,11 +105,17 @@ def _sealed_call() -> Callable[[bytes], bytes]:
     def cpotts_piece(call: bytes) -> bytes:
         from distributed import get_worker
 
+        worker = f"the worker {get_worker().address}"
         try:
-            function, *arguments = pickle.loads(call)
-        except (ImportError, AttributeError) as error:
-            raise ImportError(f"the worker {get_worker().address} lacks cpotts ({error})") from None
-        return pickle.dumps(function(*arguments))
+            try:
+                function, *arguments = pickle.loads(call)
+            except (ImportError, AttributeError) as error:
+                raise ImportError(f"{worker} lacks cpotts ({error})") from None
+            return pickle.dumps(function(*arguments))
+        except OSError as error:  # at the client, it would look like a lost connection
+            raise RuntimeError(
+                f"{worker} failed: {error}; once that is mended, {_RESUME}"
+            ) from None
 
     return cpotts_piece
 

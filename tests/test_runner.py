@@ -310,6 +310,22 @@ def test_dask_names_a_worker_without_cpotts(short, dask):
     assert re.search(r"the worker tcp://127.0.0.1:\d+ lacks cpotts", error)
 
 
+def test_dask_names_a_workers_own_error(short, tmp_path, monkeypatch, capsys):
+    def simulate(*_, **__):
+        raise OSError(errno.EIO, "Input/output error")
+
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(ck, "simulate", simulate)
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        command = ["run", str(short), "--out", str(tmp_path / "out"), "--quiet"]
+        assert cli.main([*command, "--scheduler", cluster.scheduler_address]) == 1
+    error = capsys.readouterr().err
+    assert (
+        re.search(r"cpotts: the worker \S+ failed: .*Input/output", error) and "lost" not in error
+    )
+
+
 @posix_only
 def test_a_dask_scheduler_needs_no_cpotts(short, dask, tmp_path):
     dask.scheduler(has_cpotts=False)
