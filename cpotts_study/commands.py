@@ -7,6 +7,7 @@ import sys
 from contextlib import suppress
 
 from cpotts_study import archive, runner, verification
+from cpotts_study._plain_style import plain_style
 from cpotts_study.files import user_path
 from cpotts_study.locate import locate, request
 from cpotts_study.summary import listing
@@ -70,12 +71,10 @@ def _export(args: argparse.Namespace) -> int:
 
 
 def _plot(args: argparse.Namespace) -> int:
-    from cpotts_study import plotting  # the other commands need not wait for Matplotlib
-
     runs = archive.load_archive(args.folder)
     if len(archive.read_plan(args.folder)) > len(runs):
         print("cpotts: the campaign is unfinished; these are its finished runs", file=sys.stderr)
-    for name in ("q", "T"):
+    for name in ("d", "q", "T", "potential"):
         if wanted := getattr(args, name):
             if not (chosen := runs.select(**{name: wanted})):
                 raise ValueError(
@@ -83,7 +82,10 @@ def _plot(args: argparse.Namespace) -> int:
                 )
             runs = chosen
     path = args.out or archive.as_folder(args.folder) / "campaign.png"
-    plotting.save_picture(plotting.plot_campaign(runs), path)
+    with plain_style():
+        from cpotts_study import plotting  # the other commands need not wait for Matplotlib
+
+        plotting.save_picture(plotting.plot_campaign(runs), path)
     print(f"{len(runs)} runs drawn in {path}")
     return 0
 
@@ -105,7 +107,8 @@ def _locate(args: argparse.Namespace) -> int:
         announce=None if args.quiet else functools.partial(print, file=sys.stderr),
     )
     print(found)
-    print(f"{args.out} has the runs ({found.cpu_seconds:.0f} CPU seconds) and transition.png")
+    picture = " and transition.png" if (args.out / "transition.png").exists() else ""
+    print(f"{args.out} has the runs ({found.cpu_seconds:.0f} CPU seconds){picture}")
     return 0
 
 
@@ -164,7 +167,8 @@ def _add_locate(locate: argparse.ArgumentParser) -> None:
     locate.add_argument(
         "--potential",
         default="step",
-        help='"step" (the default), "ramp", or shells as radius:height, such as "0.5:inf 1:0.6"',
+        help='"step" (the default), "ramp", a text or CSV file with the columns r and phi, '
+        'or shells as radius:height, such as "0.5:inf 1:0.6"',
     )
     _add_place_of_work(locate)
 
@@ -180,6 +184,12 @@ def _add_plot(plot: argparse.ArgumentParser) -> None:
     )
     plot.add_argument("--q", type=_number, nargs="+", help="draw only these q")
     plot.add_argument("--T", type=_number, nargs="+", help="draw only these temperatures")
+    plot.add_argument("--d", type=int, nargs="+", help="draw only these dimensions")
+    plot.add_argument(
+        "--potential",
+        nargs="+",
+        help="draw only these potentials, each as for locate or by its name in the export",
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:

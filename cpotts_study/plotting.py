@@ -10,6 +10,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter
@@ -17,6 +18,7 @@ from matplotlib.ticker import NullFormatter
 from cpotts_study.archive import Archive
 from cpotts_study.campaign import INVADED
 from cpotts_study.files import SIGNATURE, refuse_foreign, user_path, write_atomically
+from cpotts_study.summary import listing
 
 _SIGNATURE_FIELD = {".png": "Software", ".pdf": "Creator", ".svg": "Creator"}
 _MOST_ROWS = 40
@@ -39,6 +41,14 @@ def size_axis(ax: Axes, sizes: Iterable[float]) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
+def _background(figure: Figure) -> tuple[float, float, float, float]:
+    """Return the figure's own colour, or for a transparent one what its text shows on."""
+    if (face := to_rgba(figure.get_facecolor()))[3] == 1:
+        return face
+    ink = figure.axes[0].xaxis.label.get_color() if figure.axes else mpl.rcParams["text.color"]
+    return to_rgba("black" if np.mean(to_rgba(ink)[:3]) > 0.5 else "white")
+
+
 def save_picture(figure: Figure, path: str | Path) -> None:
     """Write a PNG, PDF or SVG file, unless that would replace one that cpotts did not make."""
     path = user_path(path)
@@ -49,7 +59,8 @@ def save_picture(figure: Figure, path: str | Path) -> None:
     refuse_foreign(path)
     content = io.BytesIO()
     metadata = {_SIGNATURE_FIELD[suffix]: SIGNATURE}
-    figure.savefig(content, format=suffix[1:], dpi=130, facecolor="white", metadata=metadata)
+    face = _background(figure)
+    figure.savefig(content, format=suffix[1:], dpi=130, facecolor=face, metadata=metadata)
     write_atomically(path, lambda file: file.write(content.getvalue()))
 
 
@@ -115,9 +126,10 @@ def plot_campaign(runs: Archive) -> Figure:
     table = runs.table().assign(kind=_kinds(runs), potential=[r.spec.potential_name for r in runs])
     models = table.groupby(_MODEL)
     if len(models) > _MOST_ROWS:
+        varying = [f"{key} = {listing(table[key])}" for key in _MODEL if table[key].nunique() > 1]
         raise ValueError(
             f"the runs have {len(models)} models, and a picture holds {_MOST_ROWS}; "
-            "choose some by q or T"
+            f"choose some by {' or by '.join(varying)}"
         )
     cycles = itertools.cycle(_MARKERS), itertools.cycle(_LINES)
     styles = {

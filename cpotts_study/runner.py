@@ -5,6 +5,7 @@ alone writes files, so a cluster needs no shared file system and a lost worker c
 """
 
 import functools
+import os
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -20,7 +21,7 @@ import cpotts_kernel as ck
 from cpotts_study import archive
 from cpotts_study.archive import Archive, ArchiveError
 from cpotts_study.campaign import CampaignError, RunSpec, read_campaign
-from cpotts_study.files import user_path
+from cpotts_study.files import _is_denial, user_path
 from cpotts_study.results import Result
 from cpotts_study.summary import summarize
 from cpotts_study.workers import Workers, cluster, threads
@@ -48,6 +49,22 @@ def _lock(folder: Path) -> filelock.AcquireReturnProxy:
         except filelock.Timeout:
             raise ArchiveError(f"another cpotts run is working in {folder}") from None
     raise ArchiveError(f"{folder / '.lock'} is not a cpotts lock; move it away")
+
+
+def _claim(folder: Path, stack: ExitStack) -> bool:
+    """Make the folder and lock it until the stack closes. Return False if it is read-only."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        stack.enter_context(_lock(folder))
+    except OSError as error:
+        if not _is_denial(error):
+            raise
+        if not os.path.isdir(folder):
+            raise PermissionError(
+                f"cannot make the folder {folder} in a read-only place; choose another --out"
+            ) from error
+        return False
+    return os.access(folder, os.W_OK)  # a lock's file can be writable where its folder is not
 
 
 def _refuse_mixing(folder: Path, specs: list[RunSpec], stored: dict[RunSpec, Result]) -> None:
@@ -107,13 +124,29 @@ def _work(
 
 
 class Workplace:
-    """A locked folder and its workers, for one campaign or for one that grows."""
+    """A locked folder and its workers, for one campaign or for one that grows.
+
+    A read-only folder needs no lock, and only answers for the runs that it has finished.
+    """
 
     def __init__(
-        self, folder: Path, pool: Callable[[], Workers], checkpoint_seconds: float, progress: bool
+        self,
+        folder: Path,
+        pool: Callable[[], Workers],
+        checkpoint_seconds: float,
+        progress: bool,
+        writable: bool = True,
     ) -> None:
         self.folder, self.stored = folder, archive.read_folder(folder)
         self._pool, self._checkpoint_seconds, self._progress = pool, checkpoint_seconds, progress
+        self._writable = writable
+
+    def _refuse_read_only(self) -> None:
+        if not self._writable:
+            raise PermissionError(
+                f"there are runs left to do, but {self.folder} or its lock is read-only; "
+                "make it writable, or copy it and give the copy as --out"
+            )
 
     def run(
         self,
@@ -127,10 +160,12 @@ class Workplace:
         if announce:
             announce(summarize(list(results.values())))
         if not all(result.finished for result in results.values()):
+            self._refuse_read_only()
             archive.write_plan(self.folder, specs)
             pool, seconds = self._pool(), self._checkpoint_seconds
             _work(self.folder, results, pool, seconds, self._progress, leave_bar)
-        archive.finish(self.folder, list(results.values()))
+        if self._writable:
+            archive.finish(self.folder, list(results.values()))
         self.stored = results
         return Archive(tuple(results.values()))
 
@@ -150,16 +185,16 @@ def workplace(
     if not 0 < checkpoint_seconds < float("inf"):
         raise CampaignError(f"checkpoint_seconds must be positive, not {checkpoint_seconds}")
     folder = user_path(out)
-    if folder.is_file():
+    if os.path.isfile(folder):
         raise ArchiveError(f"{folder} is a file; --out needs a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    with _lock(folder), ExitStack() as stack:
+    with ExitStack() as stack:
+        writable = _claim(folder, stack)
 
         @functools.cache
         def pool() -> Workers:
             return stack.enter_context(cluster(scheduler) if scheduler else threads(workers))
 
-        yield Workplace(folder, pool, checkpoint_seconds, progress)
+        yield Workplace(folder, pool, checkpoint_seconds, progress, writable)
 
 
 def run_campaign(

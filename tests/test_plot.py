@@ -1,12 +1,17 @@
 """``cpotts plot`` shows the archive's numbers, and harms no file."""
 
+import os
+import subprocess
+import sys
+
+import matplotlib.style
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 from cpotts_study import cli
 from cpotts_study.archive import load_archive
-from cpotts_study.plotting import plot_campaign
+from cpotts_study.plotting import plot_campaign, save_picture
 from cpotts_study.runner import run_campaign
 
 TEXT = """seed = 1
@@ -82,3 +87,62 @@ def test_only_its_own_pictures_are_replaced(folder, tmp_path, monkeypatch, capsy
 def test_mistakes_are_named(folder, capsys, options, cause):
     assert cli.main(["plot", str(folder), *options]) == 1
     assert cause in capsys.readouterr().err
+
+
+def test_too_many_models_are_chosen_by_what_varies(tmp_path, capsys):
+    shells = [f"1:{height}" for height in range(2, 43)]
+    text = f"seed = 1\n[[runs]]\nq = 2\nz = 1\nL = 3\nsweeps = 20\npotential = {shells}"
+    (tmp_path / "c.toml").write_text(text)
+    run_campaign(tmp_path / "c.toml", tmp_path, workers=1)
+    assert cli.main(["plot", str(tmp_path)]) == 1
+    advice = capsys.readouterr().err.partition("choose some by ")[2]
+    assert advice.startswith("potential = 1:10, ") and " or " not in advice
+    assert cli.main(["plot", str(tmp_path), "--potential", "1:2", "1.0:7", "--d", "2"]) == 0
+    assert capsys.readouterr().out.startswith("2 runs drawn")
+    assert cli.main(["plot", str(tmp_path), "--d", "3"]) == 1
+    assert "no run has d = 3, only 2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("more", [{}, {"figure.facecolor": "none"}])
+def test_light_text_is_saved_on_a_dark_ground(folder, tmp_path, more):
+    with matplotlib.style.context(["dark_background", more]):
+        figure = plot_campaign(load_archive(folder).select(q=2))
+    save_picture(figure, tmp_path / "a.png")
+    assert imread(tmp_path / "a.png")[0, 0].tolist() == [0, 0, 0, 1]
+
+
+@pytest.fixture(scope="module")
+def commands(folder, tmp_path_factory):
+    """Map the picture of each command that draws to its arguments, once it has been run."""
+    out = tmp_path_factory.mktemp("search")
+    search = ["locate", "--q", "2", "--error", "0.05", "--workers", "1", "--quiet"]
+    found = {
+        out / "transition.png": [*search, "--out", str(out)],
+        out / "plot.png": ["plot", str(folder), "--q", "2", "--out", str(out / "plot.png")],
+    }
+    assert [cli.main(command) for command in found.values()] == [0, 0]
+    return found
+
+
+def test_the_commands_pictures_ignore_matplotlibs_settings(commands, tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\ntext.color: white")
+    backend = "absent_backend"  # as Jupyter's is where matplotlib_inline is not installed
+    env = os.environ | {"MPLBACKEND": backend, "MATPLOTLIBRC": str(tmp_path), "PATH": ""}
+    for picture, command in commands.items():
+        usual = imread(picture)
+        picture.unlink()
+        program = [sys.executable, "-m", "cpotts_study", *command]
+        done = subprocess.run(program, env=env, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, "")
+        assert np.array_equal(imread(picture), usual)
+
+
+def test_a_search_is_answered_without_its_picture(tmp_path, monkeypatch, capsys):
+    def savefig(*_, **__):
+        raise KeyError("no such font")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", savefig)
+    assert cli.main(["locate", "--q", "2", "--error", "0.05", "--out", str(tmp_path)]) == 0
+    out, err = capsys.readouterr()
+    assert "z_c = " in out and "transition.png" not in out
+    assert "warning: could not draw" in err and "no such font" in err

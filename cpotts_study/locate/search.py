@@ -1,10 +1,12 @@
 """Grow a campaign in a folder until it answers the request."""
 
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 import cpotts_kernel as ck
 from cpotts_study import potentials
+from cpotts_study._plain_style import plain_style
 from cpotts_study.archive import Archive, ArchiveError, read_plan
 from cpotts_study.campaign import parse_campaign, read_campaign
 from cpotts_study.files import SIGNATURE, refuse_foreign, write_atomically
@@ -21,7 +23,8 @@ CAMPAIGN, ANSWER, PICTURE = "campaign.toml", "transition.json", "transition.png"
 
 def _write(path: Path, text: str) -> None:
     refuse_foreign(path)
-    write_atomically(path, lambda file: file.write(text.encode()))
+    if not path.exists() or path.read_bytes() != text.encode():  # the disk may be full
+        write_atomically(path, lambda file: file.write(text.encode()))
 
 
 def _earlier_campaign(place: Workplace, request: Request) -> str:
@@ -58,11 +61,17 @@ def _news(survey: Survey, step: Step) -> str:
 
 
 def _draw(found: Transition, path: Path) -> None:
-    # Every command imports this module, and most need not wait for Matplotlib.
-    from cpotts_study.locate.picture import plot_transition
-    from cpotts_study.plotting import save_picture
+    try:
+        with plain_style():
+            # Every command imports this module, and most need not wait for Matplotlib.
+            from cpotts_study.locate.picture import plot_transition
+            from cpotts_study.plotting import save_picture
 
-    save_picture(plot_transition(found), path)
+            save_picture(plot_transition(found), path)
+    except Exception as error:  # the answer matters more than its picture
+        stale = "; the one that is there may show an earlier answer" if path.exists() else ""
+        message = f"could not draw {path} ({type(error).__name__}: {error}){stale}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def locate(
@@ -97,6 +106,7 @@ def locate(
         text = text or f"# This file is {SIGNATURE} locate.\nseed = {request.seed}\n"
         survey = Survey(request, runs)
         while step := next_step(survey):
+            place._refuse_read_only()
             if announce:
                 announce(_news(survey, step))
             # The count serves as the replica, so that no two runs share a seed.
@@ -112,6 +122,7 @@ def locate(
                 * bool(request.potential)
             )
         found = Transition.of(survey, runs.cpu_seconds)
-        _write(place.folder / ANSWER, found.to_json())
-        _draw(found, place.folder / PICTURE)
+        if place._writable:
+            _write(place.folder / ANSWER, found.to_json())
+            _draw(found, place.folder / PICTURE)
     return found
