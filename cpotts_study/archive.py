@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ from cpotts_study.campaign import RunSpec
 from cpotts_study.files import patiently, remove, user_path, write_atomically
 from cpotts_study.results import COLUMNS, FORMAT_1_TABLES, TABLES, Result
 from cpotts_study.selection import matching, sides_text
+from cpotts_study.statistics import ShortRunWarning
 from cpotts_study.summary import listing
 
 FORMAT_VERSION = 2
@@ -317,10 +319,11 @@ class Archive(Sequence[Result]):
     def cpu_seconds(self) -> float:
         return sum(result.cpu_seconds for result in self)
 
-    def table(self) -> pd.DataFrame:
+    def table(self, warn: bool = True) -> pd.DataFrame:
         """Return a row for each run: parameters, and means with their errors.
 
-        Weights are taken out of the means. What a run does not measure is NaN.
+        Weights are taken out of the means. What a run does not measure is NaN. The last column
+        says why a run's errors may be too small, and any such run gives a ``ShortRunWarning``.
         """
         rows, any_weighted = [], any(result.spec.weighted for result in self)
         any_potential = any(result.spec.potential for result in self)
@@ -328,8 +331,8 @@ class Archive(Sequence[Result]):
             known = parameters(result.spec)
             row = {name: known[name] for name in ("q", "T", "L", "z", "start")}
             for name in _OBSERVABLES:
-                row[name], row[f"{name}_error"] = result.mean(name)
-            row["z"], row["z_error"] = result.mean("z")
+                row[name], row[f"{name}_error"] = result.mean(name, warn=False)
+            row["z"], row["z_error"] = result.mean("z", warn=False)
             row |= {name: known[name] for name in known if name not in row}
             # As text, the seed survives a spreadsheet or a cast to float.
             row |= {"sides": sides_text(result.spec.sides), "seed_hex": hex(row["seed"])}
@@ -337,7 +340,13 @@ class Archive(Sequence[Result]):
                 row["potential"] = result.spec.potential_name
             if any_weighted:
                 row |= {"weights": str(result.spec.weights), "round_trips": result.round_trips}
-            rows.append(row)
+            rows.append(row | {"doubt": result.doubt})
+        if warn and (doubtful := [result for result in self if result.doubt]):
+            message = (
+                f"{len(doubtful)} of {len(self)} runs may be off by more than their errors, such "
+                f"as {doubtful[0].spec}: {doubtful[0].doubt}"
+            )
+            warnings.warn(message, ShortRunWarning, stacklevel=2)
         return pd.DataFrame(rows)
 
 

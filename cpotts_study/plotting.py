@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -25,6 +26,7 @@ _MOST_ROWS = 40
 _MODEL = ["d", "q", "T", "potential"]
 _PANELS = {"rho": r"density $\rho$", "gamma": r"largest cluster's share $\gamma$"}
 _MARKERS = "os^DvP<X>*ph"
+_DOUBT: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": "#D55E00", "ls": "none"}
 _LINES = ("-", "--", ":", "-.")
 
 
@@ -92,6 +94,8 @@ def _draw_model(axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str
         for ax, name in zip(axes, _PANELS, strict=True):
             errors = curve[f"{name}_error"], curve["z_error"] if curve["z_error"].any() else None
             ax.errorbar(curve["z"], curve[name], *errors, marker, ms=4, color=colours[box])
+            doubtful = curve[curve["doubt"].notna()]
+            ax.plot(doubtful["z"], doubtful[name], **_DOUBT)
             # Replicas are drawn apart, since they may be in different phases.
             means = curve.groupby("z")[name].mean()
             ax.plot(means.index, means, linestyle=line, linewidth=1, color=colours[box])
@@ -105,6 +109,8 @@ def _draw_model(axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str
     for kind in sorted(set(rows["kind"])):
         marker, line = styles[kind]["marker"], styles[kind]["linestyle"]
         keys.append(Line2D([], [], color="0.3", marker=marker, ms=4, ls=line, lw=1, label=kind))
+    if rows["doubt"].notna().any():
+        keys.append(Line2D([], [], label="error in doubt", **_DOUBT))
     axes[-1].legend(
         handles=keys,
         loc="upper left",
@@ -119,7 +125,7 @@ def _draw_model(axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str
 def plot_campaign(runs: Archive) -> Figure:
     """Draw density and largest cluster against z, in a row for each d, q, T and potential.
 
-    Colours tell boxes apart, and markers the starts and samplers.
+    Colours tell boxes apart, and markers the starts and samplers. A ring marks a run in doubt.
     """
     if not runs:
         raise ValueError("there are no runs to draw")

@@ -6,6 +6,7 @@ import json
 import platform
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import metadata
@@ -15,14 +16,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
-from cpotts_study import joint, weights
+from cpotts_study import _blocks, _reliability, joint, weights
 from cpotts_study.campaign import INVADED, JOINT, RunSpec
 from cpotts_study.joint import BLOCKS as BLOCKS
 from cpotts_study.statistics import (
+    RELIABLE_LENGTH,
     Array,
     Estimate,
+    ShortRunWarning,
     block_estimate,
-    jackknife,
+    jackknife_error,
     mean_estimate,
 )
 from cpotts_study.weight_table import WeightTable
@@ -177,23 +180,57 @@ class Result:
         sums = {name: bins.pop(name) * factors for name in list(TABLES["bin"])[3:]}
         return joint.grouped(bins, sums | {"bin_squares": factors**2})
 
-    def mean(self, name: str) -> Estimate:
+    @property
+    def _has_plain_series(self) -> bool:
+        whole = self.spec.keep == "series" or self.spec.sweeps <= SERIES_PREFIX
+        return whole and self.spec.keep != JOINT and not self.spec.weighted
+
+    @functools.cached_property
+    def independent_samples(self) -> float:
+        """The measured sweeps over the autocorrelation time τ of N, and at most their number."""
+        if self.spec.sweeps < BLOCKS:
+            return 1.0
+        if not self._has_plain_series:
+            return _reliability.independent_samples(self, self.bins())
+        values = self.series("z" if self.spec.sampler == INVADED else "particles")
+        return min(_blocks.samples_in_series(values), len(values))
+
+    @functools.cached_property
+    def doubt(self) -> str | None:
+        """Why the run's means may be off by more than their errors, or None if nothing shows."""
+        if not self._has_plain_series:
+            bins = self.bins()
+            for check in (_reliability.doubt_about_weights, _reliability.doubt_about_cells):
+                if reason := check(self, bins):
+                    return reason
+        if self.independent_samples < RELIABLE_LENGTH:
+            return f"it holds fewer than {RELIABLE_LENGTH} independent samples"
+        return None
+
+    def mean(self, name: str, warn: bool = True) -> Estimate:
         """Return the mean of "rho", "gamma", "d_perc", "wrapping" or "z" over measured sweeps.
 
         The error is the larger of the ten-block error and the one from τ; for histograms
         it is that of their blocks. It is NaN if there are fewer than ten sweeps.
         Weights are taken out, and the error is then the jackknife's over 20 blocks.
+        Any :attr:`doubt` gives a ``ShortRunWarning``.
         """
         if self.spec.sampler == INVADED and name in _NOT_INVADED:
             return Estimate(np.nan, np.nan)
         if self.spec.sampler != INVADED and name == "z":
             return Estimate(self.spec.z, 0.0)
-        whole_series = self.spec.keep == "series" or self.spec.sweeps <= SERIES_PREFIX
-        if whole_series and self.spec.keep != JOINT and not self.spec.weighted:
+        estimate = self._mean(name)
+        if warn and self.doubt:
+            message = f"the run {self.spec} may be off by more than its error: {self.doubt}"
+            warnings.warn(message, ShortRunWarning, stacklevel=2)
+        return estimate
+
+    def _mean(self, name: str) -> Estimate:
+        if self._has_plain_series:
             values = self.series(name)
             if len(values) < 10:
                 return Estimate(float(values.mean()), np.nan)
-            return max(block_estimate(values), mean_estimate(values, warn=False))
+            return max(block_estimate(values, warn=False), mean_estimate(values, warn=False))
         bins = self.bins()
         sweeps, particles = bins["bin_sweeps"], bins["bin_particles"]
         known = {
@@ -207,11 +244,13 @@ class Result:
         sums, block = known[name], bins["bin_block"]
         if self.spec.sweeps < BLOCKS:
             return Estimate(float(sums.sum() / sweeps.sum()), np.nan)
+        totals, counts = np.bincount(block, sums), np.bincount(block, sweeps)
         if self.spec.weighted:
-            totals = np.column_stack([np.bincount(block, sums), np.bincount(block, sweeps)])
-            return jackknife(lambda rows: rows[:, 0].sum() / rows[:, 1].sum(), totals)
-        means = np.bincount(block, sums) / np.bincount(block, sweeps)
-        return Estimate(float(sums.sum() / sweeps.sum()), block_estimate(means, BLOCKS).error)
+            others = ~np.eye(BLOCKS, dtype=bool)
+            error = float(jackknife_error(others @ totals / (others @ counts)))
+        else:
+            error = block_estimate(totals / counts, BLOCKS, warn=False).error
+        return Estimate(float(sums.sum() / sweeps.sum()), error)
 
 
 def _as_bins(series: dict[str, Array], first: int, sweeps: int) -> dict[str, Array]:

@@ -16,8 +16,15 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import connected_components
 from scipy.special import logsumexp, softmax
 
+from cpotts_study import _blocks, _reliability
 from cpotts_study.results import BLOCKS, Result
-from cpotts_study.statistics import Array, Estimate, jackknife_error
+from cpotts_study.statistics import (
+    RELIABLE_LENGTH,
+    Array,
+    Estimate,
+    ShortRunWarning,
+    jackknife_error,
+)
 
 #: Reweighting is refused once fewer than this share of the samples effectively count.
 LEAST_OVERLAP = 0.01
@@ -325,6 +332,24 @@ def _run_that_disagrees(whole: Ensemble, runs: list[_Sample]) -> Iterator[_WeakL
         yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), reason)
 
 
+def _runs_in_doubt(runs: list[Result], bins: list[dict[str, Array]]) -> Iterator[_WeakLink]:
+    for run, its_bins in zip(runs, bins, strict=True):
+        for check in (_reliability.doubt_about_weights, _reliability.doubt_about_cells):
+            if reason := check(run, its_bins):
+                yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), f"of {run.spec}, {reason}")
+
+
+def _independent_samples(runs: list[Result], bins: list[dict[str, Array]]) -> float:
+    """Return those of a typical run. The jackknife deletes a block of every run at once."""
+    scatter = limit = 0.0
+    for run, its_bins in zip(runs, bins, strict=True):
+        scale = run.spec.sweeps / its_bins["bin_sweeps"].sum()  # weights leave the total free
+        variance, squares = _reliability.block_variances(its_bins)
+        scatter += variance * scale**2 / run.spec.sweeps
+        limit += squares * scale**2 / BLOCKS**2
+    return _blocks.independent_samples(scatter, limit, BLOCKS)
+
+
 class Histograms:
     """Runs of one q, T, potential and box, at one or several z, in blocks for the jackknife.
 
@@ -374,7 +399,10 @@ class Histograms:
             *_tails_that_barely_meet(self.activities, particles, counts_by_z),
             *_phases_that_barely_mix(whole, sampled),
             *_run_that_disagrees(whole, sampled),
+            *_runs_in_doubt(runs, bins),
         ]
+        #: The length of a typical run over its autocorrelation time, which the blocks need.
+        self.independent_samples = _independent_samples(runs, bins)
         links.sort(key=lambda link: -link.error)
         others = ~np.eye(BLOCKS, dtype=bool)  # added anew, as a difference of fractions is not 0
         partial = (ensemble(counts[kept].sum(axis=0), largest[kept].sum(axis=0)) for kept in others)
@@ -385,6 +413,9 @@ class Histograms:
     def estimate(self, function: Callable[[Ensemble], float]) -> Estimate:
         """Return any function of the ensemble, with its jackknife error."""
         value = float(function(self.whole))
+        if self.independent_samples < RELIABLE_LENGTH:
+            message = f"the runs are shorter than {RELIABLE_LENGTH} τ, so errors may be too small"
+            warnings.warn(message, ShortRunWarning, stacklevel=1)
         return Estimate(value, float(jackknife_error([function(e) for e in self.partial])))
 
     def density(self, z: float) -> Estimate:

@@ -1,6 +1,8 @@
 """Means and error bars of correlated series."""
 
 import math
+import numbers
+import operator
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -9,20 +11,62 @@ import numpy as np
 from emcee.autocorr import integrated_time
 from numpy.typing import ArrayLike, NDArray
 
+from cpotts_study._blocks import samples_in_series
+
 Array = NDArray[Any]
 #: A series shorter than this many autocorrelation times gives an unreliable time.
 RELIABLE_LENGTH = 50
 
 
 class ShortRunWarning(UserWarning):
-    """A series is too short for its autocorrelation time to be trusted."""
+    """A run has seen too little for its mean, or for the error of that, to be trusted."""
 
 
 class Estimate(NamedTuple):
-    """A value and its standard error. It prints as 1.718(7), or as 5300(1200)."""
+    """A value and its standard error. It prints as 1.718(7), or as 5300(1200).
+
+    Arithmetic propagates errors to first order. It takes two estimates to be independent, unless
+    they are one object, so use a jackknife for quantities from the same run.
+    """
 
     value: float
     error: float
+
+    def __add__(self, other: Any) -> Any:
+        return _arithmetic(operator.add, self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return _arithmetic(operator.add, other, self)
+
+    def __sub__(self, other: Any) -> Any:
+        return _arithmetic(operator.sub, self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _arithmetic(operator.sub, other, self)
+
+    def __mul__(self, other: Any) -> Any:
+        return _arithmetic(operator.mul, self, other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _arithmetic(operator.mul, other, self)
+
+    def __truediv__(self, other: Any) -> Any:
+        return _arithmetic(operator.truediv, self, other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return _arithmetic(operator.truediv, other, self)
+
+    def __pow__(self, other: Any) -> Any:
+        return _arithmetic(operator.pow, self, other)
+
+    def __rpow__(self, other: Any) -> Any:
+        return _arithmetic(operator.pow, other, self)
+
+    def __neg__(self) -> "Estimate":
+        return self.scaled(-1)
+
+    def __abs__(self) -> "Estimate":
+        return Estimate(abs(self.value), self.error)
 
     def __str__(self) -> str:
         if not 0 < self.error < math.inf:
@@ -46,6 +90,32 @@ class Estimate(NamedTuple):
         value, error = other if isinstance(other, Estimate) else (other, 0.0)
         gap, spread = self.value - value, math.hypot(self.error, error)
         return gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
+
+
+# Or NumPy's numbers would take an estimate beside them for an array of two.
+Estimate.__array_priority__ = 1  # type: ignore[attr-defined]
+#: The derivatives of each operation by its left and by its right side.
+_DERIVATIVES: dict[Any, tuple[Callable[[float, float], float], ...]] = {
+    operator.add: (lambda a, b: 1, lambda a, b: 1),
+    operator.sub: (lambda a, b: 1, lambda a, b: -1),
+    operator.mul: (lambda a, b: b, lambda a, b: a),
+    operator.truediv: (lambda a, b: 1 / b, lambda a, b: -a / b / b),
+    operator.pow: (lambda a, b: b * math.pow(a, b - 1), lambda a, b: math.log(a) * a**b),
+}
+
+
+def _arithmetic(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+    sides = left, right
+    if not all(isinstance(side, Estimate | numbers.Real) for side in sides):
+        # Beside a tuple or an array, an estimate is the pair (value, error).
+        return operation(*(tuple(side) if isinstance(side, Estimate) else side for side in sides))
+    (a, _), (b, _) = pairs = [side if isinstance(side, Estimate) else (side, 0) for side in sides]
+    shifts = [
+        derivative(a, b) * error if error else 0.0
+        for derivative, (_, error) in zip(_DERIVATIVES[operation], pairs, strict=True)
+    ]
+    error = abs(sum(shifts)) if left is right else math.hypot(*shifts)
+    return Estimate(float(operation(a, b)), float(error))
 
 
 def _floats(name: str, values: ArrayLike) -> np.ma.MaskedArray:
@@ -77,23 +147,45 @@ def _blocks(values: Array, blocks: int) -> Array:
     return (values[len(values) % blocks :] - values[0]).reshape(blocks, -1)
 
 
-def block_estimate(series: ArrayLike, blocks: int = 10) -> Estimate:
+def _is_correlated(values: Array) -> bool:
+    """Tell whether neighbours are alike, by three standard errors of the lag-1 autocorrelation."""
+    deviations = values - values[0]
+    deviations = deviations - deviations.mean()
+    return bool(deviations[1:] @ deviations[:-1] * len(values) ** 0.5 > 3 * deviations @ deviations)
+
+
+def _warn_of_short_blocks(values: Array, blocks: int) -> None:
+    """Warn where the error of so many blocks would be more than about a tenth too small."""
+    if not _is_correlated(values):
+        return
+    if samples_in_series(values) < (least := max(RELIABLE_LENGTH, 2.5 * blocks)):
+        message = f"the series is under {least:g} τ, so the error of its blocks may be too small"
+        warnings.warn(message, ShortRunWarning, stacklevel=3)
+
+
+def block_estimate(series: ArrayLike, blocks: int = 10, warn: bool = True) -> Estimate:
     """Return the mean, with the error S_f / sqrt(10) from ten block means (section 4.2).
 
     If the length is no multiple of ``blocks``, the first few samples enter the mean only.
     """
     values = _checked(series, blocks)
     means = _blocks(values, blocks).mean(axis=1)
+    if warn:
+        _warn_of_short_blocks(values, blocks)
     return Estimate(float(values.mean()), float(means.std(ddof=1) / math.sqrt(blocks)))
 
 
-def density_slope(rho: ArrayLike, volume: float, z: float, blocks: int = 10) -> Estimate:
+def density_slope(
+    rho: ArrayLike, volume: float, z: float, blocks: int = 10, warn: bool = True
+) -> Estimate:
     """Return ρ′ = V Var(ρ) / z, equation (4.1), with the error of ten block variances."""
     for name, value in (("volume", volume), ("z", z)):
         if not 0 < value < math.inf:
             raise ValueError(f"{name} must be positive and finite, not {value}")
     values = _checked(rho, 2 * blocks)
     variances = _blocks(values, blocks).var(axis=1, ddof=1)
+    if warn:
+        _warn_of_short_blocks(values, blocks)
     error = variances.std(ddof=1) / math.sqrt(blocks)
     return Estimate(float((values - values[0]).var(ddof=1) * volume / z), float(error * volume / z))
 
@@ -162,6 +254,8 @@ def jackknife(function: Callable[[Array], float], blocks: ArrayLike) -> Estimate
     if rows.ndim == 0 or len(rows) < 2:
         raise ValueError("blocks must have at least 2 rows")
     partial = [function(rows[np.arange(len(rows)) != i]) for i in range(len(rows))]
+    if np.isfinite(values := _floats("function", partial).filled(np.nan)).all():
+        _warn_of_short_blocks(values, len(rows))
     return Estimate(float(function(rows)), float(jackknife_error(partial)))
 
 

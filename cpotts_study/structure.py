@@ -1,7 +1,7 @@
 """Pair correlations and structure factors of a chain's frames.
 
 Errors are from a jackknife over 20 blocks of consecutive frames, so a block must be longer than
-the autocorrelation time. Frames of another box or q than the model's draw a warning.
+the autocorrelation time. Too few frames draw a warning, as do those of another box or q.
 """
 
 import math
@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 import cpotts_kernel as ck
 from cpotts_study._frame_checks import checked_frames
 from cpotts_study.exact import ball_volumes
-from cpotts_study.statistics import Array, Estimate, jackknife_error
+from cpotts_study.statistics import Array, Estimate, _warn_of_short_blocks, jackknife_error
 from cpotts_study.trajectory import whole_number
 
 BLOCKS = 20
@@ -67,6 +67,7 @@ def _ratios(sums: list[Array], norms: list[float], scale: Array) -> list[Estimat
     if len(sums) < BLOCKS:
         raise ValueError(f"frames must be at least {BLOCKS} for an error, not {len(sums)}")
     table = np.column_stack([norms, sums]).astype(float)
+    _warn_of_short_blocks(table[:, 0], BLOCKS)  # N and the types' shares are slowest to change
     blocks = np.array([block.sum(axis=0) for block in np.array_split(table, BLOCKS)])
     versions = blocks.sum(axis=0) - np.vstack([0 * blocks[0], blocks])
     if not versions[:, 0].all():  # such pairs were hardly ever there

@@ -28,10 +28,9 @@ def _repeated(spec: RunSpec, sweeps: int) -> Result:
 
 def _density(result: Result) -> Estimate:
     if result.spec.weighted or result.spec.keep == JOINT:
-        return result.mean("rho")
-    return max(
-        mean_estimate(result.series("rho"), warn=False), block_estimate(result.series("rho"))
-    )
+        return result.mean("rho", warn=False)
+    rho = result.series("rho")
+    return max(mean_estimate(rho, warn=False), block_estimate(rho, warn=False))
 
 
 def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) -> Verdict:

@@ -43,15 +43,21 @@ def flat_range(log_weights: ArrayLike) -> tuple[int, int] | None:
     return (int(changes[0]), int(changes[-1]) + 1) if len(changes) else None
 
 
+def _near_peaks(peaks: tuple[float, float]) -> tuple[float, float]:
+    """Return the K up to which and from which a run counts as being at a peak."""
+    low, high = np.sqrt(peaks)
+    return (low + _NEAR_PEAK * (high - low)) ** 2, (high - _NEAR_PEAK * (high - low)) ** 2
+
+
 def count_passages(
     clusters: Array, wrapping: Array, d: int, peaks: tuple[float, float] | None, last: int = 0
 ) -> tuple[int, int]:
     """Return the passages between the phases, and the ``last`` to go on counting with."""
     ordered, disordered = wrapping == d, wrapping == 0
     if peaks is not None:
-        low, high = np.sqrt(peaks)
-        ordered &= clusters <= (low + _NEAR_PEAK * (high - low)) ** 2
-        disordered &= clusters >= (high - _NEAR_PEAK * (high - low)) ** 2
+        low, high = _near_peaks(peaks)
+        ordered &= clusters <= low
+        disordered &= clusters >= high
     phases = np.append(last, _ORDERED * ordered + _DISORDERED * disordered)
     phases = phases[phases != 0]
     return int(np.count_nonzero(np.diff(phases))), int(phases[-1]) if len(phases) else 0
@@ -308,7 +314,7 @@ def learn_weights(
     Pass it to :func:`cpotts_kernel.simulate` as ``start``; that run's ``log_weights`` are the
     weights. ``model.z`` should be near the transition, and ``sweeps`` enough for about five round
     trips. ``guess`` holds log-weights to begin with, such as those of :func:`for_larger_box`.
-    Poor weights make a run slow to cross, but never wrong.
+    Poor weights leave the law as it is, but a run may then never reach the states that matter.
     """
     learner, done = Learner(model, sweeps, start, seed, sampler, guess), 0
     for run in learner.advance(sweeps):

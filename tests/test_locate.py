@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
+from test_weights import simulated
 
 from cpotts_study import cli
 from cpotts_study.archive import load_archive
@@ -70,7 +71,16 @@ def test_many_types_need_weights_and_give_two_phases(tmp_path):
     # The book's values, from equal pressures.
     assert abs(found.z_c - 3.6348) < 4 * found.error
     for density, known in zip(found.densities, (1.2586, 3.5967), strict=True):
-        assert abs(density.sigmas_from(known)) < 4 and density.error < 0.1
+        assert abs(density.sigmas_from(known)) < 4 and density.error < 0.05
+    assert found.pure_phases
+
+
+def test_a_box_that_crossed_seldom_is_not_trusted():
+    """Its jackknife gives the odds to 0.24, where such runs scatter by 0.3 and more."""
+    keys = "q = 7.0; T = 0.3; L = 24; z = 2.416703; burn_in = 3200; sweeps = 32000; replica = 12"
+    box = boxes.BoxRuns(simulated(f"{keys}; keep = 'histograms'"))
+    assert box.reading.z.sigmas_from(2.4272) > 4 and box.reading.odds_error < 0.25
+    assert box.trusted is None
 
 
 def test_a_smaller_error_adds_to_the_work(searched, copied):

@@ -60,6 +60,7 @@ def test_every_run_is_drawn_with_its_error_in_its_models_row(folder):
         "invaded",
         "ordered start",
         "ordered start, weighted",
+        "error in doubt",
     ]
 
 

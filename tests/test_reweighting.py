@@ -1,6 +1,7 @@
 """Reweighting must refuse what its runs cannot tell, and only that."""
 
 import functools
+import warnings
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from cpotts_study import exact
 from cpotts_study.campaign import parse_campaign
 from cpotts_study.results import Result, advance
 from cpotts_study.reweighting import Histograms, log_density_of_states
+from cpotts_study.statistics import ShortRunWarning
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -100,6 +102,7 @@ def test_tails_that_touch_in_one_sweep_are_refused():
 
 
 def test_a_few_round_trips_warn_and_many_do_not():
+    warnings.simplefilter("ignore", ShortRunWarning)  # the odds are known, but blocks are short
     with pytest.warns(UserWarning, match="3 into order and 4 out of it"):
         few = Histograms([invented(3.62, stays(*[1, 0] * 4))]).density(3.62)
     runs = [invented(3.62, stays(*[k % 2, 1 - k % 2] * 4), seed=k) for k in range(4)]

@@ -237,6 +237,7 @@ def test_the_format_has_room_for_a_potential():
     assert spec.seed != step.seed
 
 
+@pytest.mark.filterwarnings("ignore:1 of 6 runs")  # the invaded one is short
 def test_the_export_takes_the_weights_out(capsys):
     assert cli.main(["export", str(FORMAT_2)]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out))
@@ -318,8 +319,9 @@ def invented(wrapping, log_weights=(0, 1)):
     table = WeightTable.of(log_weights).to_toml()
     (spec,) = specs(f"q = 50; z = 3.62; L = 10; sweeps = 2400; burn_in = 0; weights = {table}")
     n = np.random.default_rng(1).normal(130 + 110 * wrapping, 25).round().astype(int)
-    columns = {"particles": n, "wrapping": wrapping, "largest": n, "clusters": n, "d_perc": 0.0 * n}
+    columns = {"particles": n, "wrapping": wrapping, "largest": n, "d_perc": 0.0 * n}
     columns |= {
+        "clusters": 2 - wrapping,
         "proposals": n,
         "weight_clusters": np.arange(2),
         "weight_log": np.array(log_weights, float),
@@ -341,5 +343,6 @@ def test_weighted_runs_that_do_not_connect_are_refused(runs):
         Histograms(runs()).density(3.62)
 
 
+@pytest.mark.filterwarnings("ignore:the runs are shorter")
 def test_a_weighted_run_that_goes_to_and_fro_is_not():
     assert Histograms([invented([2, 1, 0, 1] * 10)]).density(3.62).value == pytest.approx(2.4, 0.01)

@@ -12,15 +12,19 @@ from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
 from cpotts_study.exact import pair_weight
 from cpotts_study.locate.boxes import BoxRuns, Reading
-from cpotts_study.statistics import Array, Estimate
+from cpotts_study.statistics import RELIABLE_LENGTH, Array, Estimate
 
 CAMPAIGNS = ("balance", "flow", "tricritical")
+
+
+def _is_long(reading: Reading | None) -> bool:
+    return reading is not None and reading.independent_samples >= RELIABLE_LENGTH
 
 
 def read_boxes(runs: Archive) -> list[Reading]:
     """Return what each box of one q and T shows at its balance point, by rising L."""
     found = {L: BoxRuns(tuple(runs.select(L=L))).reading for L in runs.values("L")}
-    if unread := [L for L, reading in found.items() if reading is None]:
+    if unread := [L for L, reading in found.items() if not _is_long(reading)]:
         raise ValueError(f"the runs at L = {unread} cross too rarely to be read: {runs[0].spec}")
     return [reading for reading in found.values() if reading]
 

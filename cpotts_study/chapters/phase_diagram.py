@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cpotts_study.chapters import critical_points, flow, interfaces, searches, tricritical
 from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import coexisting_densities, critical_activity
+from cpotts_study.locate.drift import Limit, coexisting_densities, critical_activity
 from cpotts_study.locate.order import MEASURED, SIGNIFICANT, Verdict, judge
 from cpotts_study.statistics import Estimate
 
@@ -52,17 +52,22 @@ def order(q: float, T: float) -> int | None:
     return None if abs(colder) < SIGNIFICANT else CONTINUOUS if colder > 0 else FIRST
 
 
+def _point(
+    q: float, T: float, limit: Limit, verdict: Verdict, densities: tuple[Estimate, Estimate] | None
+) -> Point:
+    point = Point(q, T, Estimate(limit.value, limit.error), order(q, T), verdict)
+    if densities is None or verdict[:2] != ("first", MEASURED):
+        return point
+    sparse, dense = densities
+    # Their errors come mostly from finite size or from z_c, and so are added in full.
+    jump = Estimate(dense.value - sparse.value, dense.error + sparse.error)
+    return point._replace(densities=densities, jump=jump)
+
+
 def _from_boxes(q: float, T: float, boxes: list[Reading]) -> Point:
     verdict = judge(boxes, q, 2)
-    separate = verdict[:2] == ("first", MEASURED)
-    limit = critical_activity(boxes, 2, separate)
-    point = Point(q, T, Estimate(limit.value, limit.error), order(q, T), verdict)
-    if not separate:
-        return point
-    sparse, dense = coexisting_densities(boxes, 2)
-    # Their errors are mostly finite size, and so are added in full.
-    jump = Estimate(dense.value - sparse.value, dense.error + sparse.error)
-    return point._replace(densities=(sparse, dense), jump=jump)
+    limit = critical_activity(boxes, 2, verdict[:2] == ("first", MEASURED))
+    return _point(q, T, limit, verdict, coexisting_densities(boxes, 2))
 
 
 @functools.cache
@@ -78,7 +83,8 @@ def line(q: float) -> list[Point]:
                 points[i] = points[i]._replace(densities=densities, jump=found.jump)
     for request in searches.requests():
         if request.q == q:
-            points.append(_from_boxes(q, request.T, searches.survey(request).readings))
+            found = searches.survey(request)
+            points.append(_point(q, request.T, found.limit, found.verdict, found.densities))
     return sorted(points, key=lambda point: point.T)
 
 

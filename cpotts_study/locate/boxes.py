@@ -1,5 +1,6 @@
 """Read the runs of one box: its balance point, and what it shows there."""
 
+import dataclasses
 import functools
 import math
 import warnings
@@ -11,16 +12,17 @@ from scipy.optimize import brentq
 from scipy.spatial import QhullError
 from scipy.special import logsumexp
 
+from cpotts_study._blocks import error_factor
 from cpotts_study.balance import balance_point, barrier, phases
-from cpotts_study.results import Result
+from cpotts_study.results import BLOCKS, Result
 from cpotts_study.reweighting import Ensemble, Histograms, ReweightingWarning
-from cpotts_study.statistics import Array, Estimate
+from cpotts_study.statistics import RELIABLE_LENGTH, Array, Estimate, ShortRunWarning
 
 #: A run with fewer round trips between the phases only shows the way, and enters no result.
 LEAST_ROUND_TRIPS = 8
-#: A box counts once the logarithm of its phases' odds is known so well. The jackknife's blocks
-#: are then longer than a round trip.
-TRUSTED_ODDS_ERROR = 0.25
+#: A box counts once the logarithm of its phases' odds is known so well, which takes 2 / 0.2² = 50
+#: round trips. The jackknife's own figure cannot tell that: it levels off near 0.35 in short runs.
+TRUSTED_ODDS_ERROR = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Reading:
     histogram: tuple[Array, Array]
     sweeps: int
     weighted: bool
+    #: The length of a typical run over its autocorrelation time.
+    independent_samples: float = math.inf
 
     @property
     def odds_error(self) -> float:
@@ -122,6 +126,24 @@ def _read(runs: Sequence[Result]) -> Reading:
         histogram=(whole.particles / spec.volume, whole.distribution(even) * spec.volume),
         sweeps=sum(run.spec.sweeps for run in runs),
         weighted=any(run.log_weights is not None for run in runs),
+        independent_samples=histograms.independent_samples,
+    )
+
+
+def _calibrated(reading: Reading) -> Reading:
+    """Enlarge the jackknife's errors, for the blocks' correlation and their small number."""
+    factor = error_factor(reading.independent_samples, BLOCKS)
+    z, chance, valley, sparse, dense = (
+        Estimate(value, error * factor)
+        for value, error in (
+            reading.z,
+            reading.partial_wrapping,
+            reading.valley,
+            *reading.densities,
+        )
+    )
+    return dataclasses.replace(
+        reading, z=z, partial_wrapping=chance, valley=valley, densities=(sparse, dense)
     )
 
 
@@ -148,12 +170,20 @@ class BoxRuns:
             return None
         with warnings.catch_warnings(), np.errstate(divide="raise", invalid="raise"):
             warnings.simplefilter("error", ReweightingWarning)
+            warnings.simplefilter("ignore", ShortRunWarning)  # the reading tells its length
             try:
                 return _read(self.sound)
             except (ValueError, ArithmeticError, QhullError, ReweightingWarning):
                 return None
 
+    @functools.cached_property
+    def _calibrated(self) -> Reading | None:
+        return _calibrated(self.reading) if self.reading else None
+
     @property
     def trusted(self) -> Reading | None:
-        reading = self.reading
-        return reading if reading and 0 < reading.odds_error <= TRUSTED_ODDS_ERROR else None
+        """The reading with calibrated errors, if it rests on enough passages."""
+        reading = self._calibrated
+        if reading is None or reading.independent_samples < RELIABLE_LENGTH:
+            return None
+        return reading if 0 < reading.odds_error <= TRUSTED_ODDS_ERROR else None

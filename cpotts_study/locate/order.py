@@ -75,7 +75,11 @@ def _by_comparison(boxes: Sequence[Reading], q: float) -> tuple[str, str]:
     chance, rise = large.partial_wrapping, _change_per_doubling(boxes[-3:]).sigmas_from(0)
     name = "the Coulomb-gas limit at q = 4" if q >= 4 else "the Coulomb gas's tricritical limit"
     if chance.sigmas_from(divide) < -SIGNIFICANT:
-        if rise < -SIGNIFICANT and growth.sigmas_from(0) > SIGNIFICANT:
+        # Boxes that are close in size would each have to be run far longer to show a trend.
+        wide = boxes[-max(3, sum(4 * box.L >= large.L for box in boxes[1:])) :]
+        falls = min(rise, _change_per_doubling(wide).sigmas_from(0)) < -SIGNIFICANT
+        deepens = max(growth.sigmas_from(0), large.valley.sigmas_from(wide[0].valley)) > SIGNIFICANT
+        if falls and deepens:
             return "first", (
                 f"P1 has fallen below {divide:.4f}, {name}, and the valley deepens. Theory has no "
                 "limit below that but 0. The boxes alone do not show this: the order follows "

@@ -23,9 +23,13 @@ def _against_size(ax: Axes, found: Transition, estimates: list[Estimate], label:
 def _balance_points(ax: Axes, found: Transition) -> None:
     _against_size(ax, found, [box.z for box in found.boxes], "each box")
     ax.plot([box.L for box in found.fit.boxes], found.fit.fitted, "--", color="0.3", label="fit")
+    _estimate(ax, found, "balance point $z$")
+
+
+def _estimate(ax: Axes, found: Transition, label: str) -> None:
     band = found.z_c - found.error, found.z_c + found.error
     ax.axhspan(*band, color=_ORANGE, alpha=0.25, lw=0, label="$z_c$ ± one error")
-    ax.set(ylabel="balance point $z$", title="The estimate")
+    ax.set(ylabel=label, title="The estimate")
     ax.ticklabel_format(axis="y", useOffset=False)
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.15 * (high - low))  # room for the legend
@@ -78,12 +82,45 @@ def _valleys(ax: Axes, found: Transition) -> None:
     ax.set_title("The valley between the peaks")
 
 
+def _equal_pressures(ax: Axes, found: Transition) -> None:
+    assert found._pressures
+    sizes = [box.L for box in found._pressures.boxes]
+    values, errors = np.transpose([z for z, _, _ in found._pressures.points])
+    ax.errorbar(sizes, values, errors, fmt="o", ms=4, color=_BLUE, label="each box")
+    size_axis(ax, sizes)
+    _estimate(ax, found, "$z$ of equal pressures")
+
+
+def _branches(ax: Axes, found: Transition) -> None:
+    assert found._pressures and found.densities
+    branches = found._pressures.branches
+    for rows, name, marker in (
+        (branches.disordered, "disordered", "o"),
+        (branches.ordered, "ordered", "s"),
+    ):
+        state = getattr(branches, f"{name}_state")
+        z = np.geomspace(rows[0, 0], rows[-1, 0], 200)
+        ax.plot(z, [state(activity)[1] for activity in z], color="0.5", lw=1)
+        ax.errorbar(
+            rows[:, 0], rows[:, 1], rows[:, 2], fmt=marker, ms=4, color=_BLUE, label=f"{name} runs"
+        )
+    sparse, dense = found.densities
+    ax.vlines(found.z_c, sparse.value, dense.value, _ORANGE, label="jump at $z_c$")
+    title = f"The pure phases at L = {found._pressures.boxes[-1].L:g}"
+    ax.set(xlabel="activity $z$", ylabel=r"density $\rho$", title=title)
+    ax.legend(fontsize="small")
+
+
 def plot_transition(found: Transition) -> Figure:
-    """Draw the estimates against L, the histograms of the density, P₁ and the valley's depth."""
-    figure = Figure(figsize=(10.5, 7), layout="constrained")
+    """Draw the estimates against L, and the evidence: histograms and P₁, or the pure phases."""
+    if found._pressures:
+        panels = [_equal_pressures, _branches]
+    else:
+        panels = [_balance_points, _histograms, _wrapping, _valleys]
+    rows = len(panels) // 2
+    figure = Figure(figsize=(10.5, 0.6 + 3.2 * rows), layout="constrained")
     figure.suptitle(found.headline.replace("z_c", "$z_c$"))
-    panels = _balance_points, _histograms, _wrapping, _valleys
-    for draw, ax in zip(panels, figure.subplots(2, 2).flat, strict=True):
+    for draw, ax in zip(panels, figure.subplots(rows, 2).flat, strict=True):
         draw(ax, found)
         ax.title.set_fontsize("medium")
     return figure

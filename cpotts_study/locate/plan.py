@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cpotts_study.campaign import FLAT
-from cpotts_study.locate import scouting
+from cpotts_study.locate import _phase_plan, scouting
 from cpotts_study.locate.boxes import (
     LEAST_ROUND_TRIPS,
     TRUSTED_ODDS_ERROR,
@@ -28,18 +28,20 @@ from cpotts_study.locate.request import Job, Request, work
 from cpotts_study.locate.survey import Survey
 from cpotts_study.results import Result
 from cpotts_study.reweighting import Histograms
-from cpotts_study.statistics import Array
+from cpotts_study.statistics import RELIABLE_LENGTH, Array
 from cpotts_study.weight_table import WeightTable
 from cpotts_study.weights import for_larger_box
 
 #: Runs whose only aim is the order stop at this share of the cap.
 ORDER_SHARE = 0.1
 _LEAST_SWEEPS, _MOST_SWEEPS, _LONGEST_BURN_IN = 4000, 10**9, 5 * 10**6
-_AIMED_ODDS_ERROR, _ROUGHEST_RUN = 0.75 * TRUSTED_ODDS_ERROR, 1.2 * TRUSTED_ODDS_ERROR
+#: Twice the work that a box needs, so that few are trusted only for a lucky error bar.
+_AIMED_ODDS_ERROR = TRUSTED_ODDS_ERROR / math.sqrt(2)
 #: Aim below the error asked for, or the search would tend to stop on a lucky error bar.
 _MARGIN = 0.85
 _MOST_GROWTH = 8  # of a box's work in one round, since a short run's error is rough
 _DRIFT_SHARE = 0.3  # of the error asked for
+_PRESSURE_SHARE = 0.7  # of it for the statistical error, as size and quadrature add noise too
 _SHALLOW_VALLEY, _VALLEY_FOR_WEIGHTS = 0.5, 2.0
 #: By d, a relative error of P₁ that can show it to have settled. Cubes span a smaller range of L.
 _SHARP_WRAPPING = {2: 0.015, 3: 0.006}
@@ -76,9 +78,11 @@ def _weights_of(run: Result) -> Array:
 
 def _more(box: BoxRuns, sweeps: float, request: Request) -> list[Job]:
     """Add so many sweeps to a box that has a reading, in parts that each mix well."""
-    reading = box.reading
+    reading = box._calibrated
     assert reading is not None
-    z, shortest = reading.z.value, max(_LEAST_SWEEPS, reading.sweeps_for(_ROUGHEST_RUN))
+    tau = reading.sweeps / len(box.sound) / reading.independent_samples
+    mixing = max(2 * RELIABLE_LENGTH * tau, reading.sweeps_for(TRUSTED_ODDS_ERROR))
+    z, shortest = reading.z.value, max(_LEAST_SWEEPS, min(mixing, _MOST_GROWTH * reading.sweeps))
     job = _job(box.L, reading.even, max(sweeps, shortest))
     if reading.weighted or reading.valley.value > _VALLEY_FOR_WEIGHTS:
         best = _best_weighted(r for r in box.sound if abs(math.log(r.spec.z / z)) < reach(r) / 2)
@@ -95,9 +99,9 @@ def _more(box: BoxRuns, sweeps: float, request: Request) -> list[Job]:
 def _mend(box: BoxRuns, request: Request) -> list[Job]:
     """Bring a box nearer to being trusted."""
     last, trips = box.runs[-1], round_trips(box.runs[-1])
-    if box.reading and trips >= LEAST_ROUND_TRIPS:
-        lacking = box.reading.sweeps_for(_AIMED_ODDS_ERROR) - box.reading.sweeps
-        return _more(box, min(lacking, _MOST_GROWTH * box.reading.sweeps), request)
+    if (reading := box._calibrated) and trips >= LEAST_ROUND_TRIPS:
+        lacking = reading.sweeps_for(_AIMED_ODDS_ERROR) - reading.sweeps
+        return _more(box, min(lacking, _MOST_GROWTH * reading.sweeps), request)
     z = last.spec.z
     tiny = request.side(scouting.TINY_BOX) == box.L
     if trips >= (LEAST_ROUND_TRIPS / 2 if tiny else LEAST_ROUND_TRIPS):
@@ -124,7 +128,7 @@ def _larger_box(survey: Survey) -> list[Job]:
         learn = FLAT
     z = min(survey.readings[-2:], key=lambda reading: reading.z.error).z.value
     if learn:  # a short run first, whose weights serve again
-        return [_job(L, z, last.sweeps_for(TRUSTED_ODDS_ERROR) * ratio**request.d, learn)]
+        return [_job(L, z, last.sweeps_for(1.25 * TRUSTED_ODDS_ERROR) * ratio**request.d, learn)]
     even = z - (last.z.value - last.even) / ratio ** (0.75 * request.d)  # steepness: L^(d/2) to L^d
     slowing = ratio ** (0.5 + 2 * min(last.valley.value, 1))
     return [_job(L, even, last.sweeps_for(_AIMED_ODDS_ERROR) * slowing)]
@@ -146,6 +150,14 @@ def _sharper_wrapping(survey: Survey, sharp: float) -> list[Job]:
     return _grown(survey, boxes, [min(need / _MARGIN, 4) if need > 1 else 1 for need in needs])
 
 
+def _levelled(survey: Survey) -> list[Job]:
+    """Give the smaller boxes a share of the largest one's work: a cheap way to show a trend."""
+    boxes = survey.readings[1:]
+    spent = np.array([work(run.spec for run in survey.boxes[box.L].sound) for box in boxes])
+    growth = spent[-1] / len(boxes) / spent
+    return _grown(survey, boxes, np.where(growth > 2, growth, 1).tolist())
+
+
 def _sharper_balance(survey: Survey) -> list[Job]:
     """Bring the fit's boxes to one amount of work, the least that should meet the error."""
     limit, aim = survey.limit, _MARGIN * survey.request.error
@@ -162,12 +174,42 @@ def _sharper_balance(survey: Survey) -> list[Job]:
     return _grown(survey, limit.boxes, np.maximum(level, 1.25 * spent.min()) / spent)
 
 
+def _by_pressures(survey: Survey) -> Iterator[Step]:
+    request, fit = survey.request, survey.pressures
+    if not fit:
+        yield Step("to equate the pressures", _phase_plan.larger_box(survey))
+        return
+    limit, size = fit.limit, fit.size_error()
+    matters = max(_DRIFT_SHARE * request.error, limit.statistical)
+    if size.value > max(matters, 2 * size.error):
+        yield Step("to lessen the error of size", _phase_plan.larger_box(survey))
+    if fit.branches.quadrature_error > matters:
+        yield Step("to refine the quadrature", _phase_plan.finer_quadrature(fit.boxes[-1], request))
+    aim = min(_PRESSURE_SHARE * request.error, _MARGIN * limit.statistical)
+    left = 0.4 * (request.cap - survey.spent)
+    small, large = fit.boxes[-2:]  # the smaller enters only through a fraction of its difference
+    jobs = _phase_plan.sharper(large, aim, left) + _phase_plan.sharper(small, 1.5 * aim, left)
+    yield Step("to lessen the error", jobs)
+
+
 def _wishes(survey: Survey) -> Iterator[Step]:
     """Yield what is worth doing, the most urgent first."""
-    request, readings = survey.request, survey.readings
-    if jobs := scouting.scouts(survey.scouts, request):
+    if jobs := scouting.scouts(survey.scouts, survey.request):
         yield Step("to bracket the transition", jobs)
         return
+    if not (survey.has_estimate and survey.error_met and survey.verdict.order == "first"):
+        steps = [step for step in _by_pressures(survey) if step.jobs]
+        yield from steps
+        if steps and not survey.has_estimate:  # if these pass the cap, so would the balance
+            return
+    if not survey.pressures:
+        yield from _by_balance(survey)
+    if (survey.pressures or survey.phases_separate) and not survey.densities_at_z_c:
+        yield Step("to measure the pure phases", _phase_plan.for_densities(survey))
+
+
+def _by_balance(survey: Survey) -> Iterator[Step]:
+    request, readings = survey.request, survey.readings
     if not survey.boxes:
         z = scouting.first_activity(survey.scouts, request)
         yield Step("to find the balance", [_job(request.side(scouting.TINY_BOX), z, _LEAST_SWEEPS)])
@@ -189,6 +231,8 @@ def _wishes(survey: Survey) -> Iterator[Step]:
         if order == "continuous" and seems_settled(readings):
             yield Step("to tell the order", _sharper_wrapping(survey, sharp / 2), True, ORDER_SHARE)
     if order == "undecided":
+        if len(readings) > 3:
+            yield Step("to tell the order", _levelled(survey), True, ORDER_SHARE)
         yield Step("to tell the order", _larger_box(survey), False, ORDER_SHARE)
 
     if not survey.error_met:
@@ -223,3 +267,9 @@ def next_step(survey: Survey) -> Step | None:
         if jobs and _cost(jobs, request) <= left:
             return step._replace(jobs=jobs)
     return None
+
+
+def _least_minutes(survey: Survey) -> float:
+    """Return the cap that would allow the next runs."""
+    costs = [_cost(step.jobs, survey.request) for step in _wishes(survey) if step.jobs]
+    return (survey.spent + min(costs, default=0)) / 60

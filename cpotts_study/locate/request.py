@@ -14,6 +14,7 @@ from cpotts_study.weight_table import WeightTable
 ERROR = 0.003
 MAX_MINUTES = 30.0
 _HIGHEST_T = 1e4
+_REPLICAS = 10**6  # a run's replica is its number in the search, plus its nodes times this
 
 
 def _check_number(name: str, value: object, least: float, inclusive: bool) -> None:
@@ -97,12 +98,18 @@ class Job:
     sweeps: int
     #: None for plain sweeps, "flat" to learn weights in the burn-in, or a table of them.
     weights: str | WeightTable | None = None
+    start: str = "ordered"
+    #: For a run that is to keep its phase, the size of its quadrature, or 1 if it stands alone.
+    nodes: int = 0
 
     def table(self, request: Request, replica: int) -> str:
         """Return its text in a campaign file."""
         keys = {"q": request.q, "T": request.T, "d": request.d, "L": self.L, "z": float(self.z)}
-        keys |= {"burn_in": self.burn_in, "sweeps": self.sweeps, "replica": replica}
+        keys |= {"burn_in": self.burn_in, "sweeps": self.sweeps}
+        keys |= {"replica": replica + self.nodes * _REPLICAS}
         lines = ["", "[[runs]]", *(f"{key} = {value!r}" for key, value in keys.items())]
+        if self.nodes:
+            lines.append(f'start = "{self.start}"')
         if request.potential:
             lines.append(f'potential = "{potentials.to_text(request.potential)}"')
         if request.q % 1:
@@ -119,12 +126,21 @@ class Job:
         return parse_campaign(f"seed = {request.seed}\n{self.table(request, 0)}")[0]
 
 
+def nodes_of(spec: RunSpec) -> int:
+    """Return the ``nodes`` of the job that a run came from."""
+    return spec.replica // _REPLICAS
+
+
 def work(specs: Iterable[RunSpec]) -> float:
     """Return the CPU seconds that runs are expected to take. No decision may read the clock."""
     return sum(spec.length * spec.seconds_per_sweep * _crowding(spec) for spec in specs)
 
 
 def _crowding(spec: RunSpec) -> float:
-    """Return the factor that neighbours add: at z = 25, in units of the range, it is 2."""
-    potential = potentials.from_shells(spec.potential)
-    return 1 + spec.z * (potential.range ** len(spec.sides) if potential else 1) / 25
+    """Return the factor that neighbours add: at z = 25, in units of the range, it is 2.
+
+    A pure phase of many types costs twice that again, unless it is cold and plane.
+    """
+    potential, d = potentials.from_shells(spec.potential), len(spec.sides)
+    factor = 1 + spec.z * (potential.range**d if potential else 1) / 25
+    return 2 * factor if nodes_of(spec) and (spec.T > 0 or d == 3) else factor

@@ -67,6 +67,15 @@ def first_activity(runs: Sequence[Result], request: Request) -> float:
     return (low + high) / 2
 
 
+def _barrier(runs: Sequence[Result], request: Request) -> float:
+    """Guess the tiny box's free-energy barrier, as that between two Poisson peaks of N."""
+    low, high = bracket(runs)
+    melted, ordered = (next(run for run in runs if run.spec.z == z) for z in (low, high))
+    sparse = melted.series("particles")[melted.series("wrapping") == 0]
+    dense = ordered.series("particles").mean() * first_activity(runs, request) / high
+    return float(max(dense - sparse.mean(), 0) ** 2 / (8 * dense)) if len(sparse) else 0.0
+
+
 def scouts(runs: Sequence[Result], request: Request) -> list[Job]:
     """Return the next runs, or none if they have done their work."""
     low, high = bracket(runs)

@@ -10,7 +10,7 @@ from cpotts_study._plain_style import plain_style
 from cpotts_study.archive import Archive, ArchiveError, read_plan
 from cpotts_study.campaign import parse_campaign, read_campaign
 from cpotts_study.files import SIGNATURE, refuse_foreign, write_atomically
-from cpotts_study.locate.plan import Step, next_step
+from cpotts_study.locate.plan import Step, _least_minutes, next_step
 from cpotts_study.locate.request import ERROR, MAX_MINUTES, Request
 from cpotts_study.locate.survey import Survey
 from cpotts_study.locate.transition import Transition
@@ -52,12 +52,23 @@ def _earlier_campaign(place: Workplace, request: Request) -> str:
 
 def _news(survey: Survey, step: Step) -> str:
     known = ""
-    if len(survey.readings) > 1:
+    if survey.has_estimate:
         known = f"z_c = {Estimate(survey.limit.value, survey.limit.error)} so far; "
-    weighted = " weighted" * any(job.weights is not None for job in step.jobs)
+    weighted = " weighted" if any(job.weights is not None for job in step.jobs) else ""
     sweeps = sum(job.burn_in + job.sweeps for job in step.jobs)
     sizes = listing(job.L for job in step.jobs)
     return f"{known}{sweeps:,}{weighted} sweeps at L = {sizes}, {step.purpose}"
+
+
+def _no_answer(survey: Survey) -> str:
+    message = (
+        f"the cap of {survey.request.max_minutes:g} CPU minutes does not reach to the two boxes "
+        f"that an estimate needs; the next runs alone need {_least_minutes(survey):,.3g}. "
+        "Raise --max-minutes to go on"
+    )
+    if survey.request.potential:
+        message += ", or cut off the potential's tail, as boxes are measured in its range"
+    return message
 
 
 def _draw(found: Transition, path: Path) -> None:
@@ -114,13 +125,8 @@ def locate(
             _write(place.folder / CAMPAIGN, text)
             runs = place.run(parse_campaign(text))
             survey = Survey(request, runs, survey)
-        if len(survey.readings) < 2:
-            raise RuntimeError(
-                f"the cap of {request.max_minutes:g} CPU minutes does not reach to the two boxes "
-                "that an estimate needs; raise --max-minutes to go on"
-                + ", or cut off the potential's tail, as boxes are measured in its range"
-                * bool(request.potential)
-            )
+        if not survey.has_estimate:
+            raise RuntimeError(_no_answer(survey))
         found = Transition.of(survey, runs.cpu_seconds)
         if place._writable:
             _write(place.folder / ANSWER, found.to_json())

@@ -8,13 +8,19 @@ from typing import Any
 
 import cpotts_kernel as ck
 from cpotts_study import potentials
+from cpotts_study.exact import excluded_volume
 from cpotts_study.files import SIGNATURE
+from cpotts_study.locate._phases import PressureFit
 from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import Limit, coexisting_densities
+from cpotts_study.locate.drift import Limit
 from cpotts_study.locate.order import COMPARISON
 from cpotts_study.locate.plan import ORDER_SHARE
 from cpotts_study.locate.survey import Survey
 from cpotts_study.statistics import Estimate
+
+#: By d, the z_c times the excluded volume from which the disordered phase may be a solid. Hard
+#: discs freeze at about 29 and hard spheres at 48, and in mean-field theory it is not much more.
+_FREEZING = {2: 25, 3: 40}
 
 
 def _with_error(name: str, estimate: Estimate | None) -> dict[str, float | None]:
@@ -50,17 +56,22 @@ class Transition:
     #: Whether the cap on the work ended the search before that error was met.
     capped: bool
     max_minutes: float
-    #: What each box shows at its balance point.
+    #: What each box shows at its balance point. Equal pressures need none.
     boxes: Sequence[Reading]
     #: The fit that gives ``z_c``.
     fit: Limit
     cpu_seconds: float
     #: None for the step.
     potential: ck.Potential | None = None
+    #: What ``z_c`` comes from: "wrapping balance" or "equal pressures".
+    method: str = "wrapping balance"
+    #: Whether the densities come from runs that kept their phase, and not from histograms.
+    pure_phases: bool = False
+    _pressures: PressureFit | None = None
 
     @classmethod
     def of(cls, survey: Survey, cpu_seconds: float) -> "Transition":
-        request, verdict, first = survey.request, survey.verdict, survey.verdict.order == "first"
+        request, verdict = survey.request, survey.verdict
         return cls(
             q=request.q,
             T=request.T,
@@ -71,7 +82,7 @@ class Transition:
             order=verdict.order,
             order_basis=verdict.basis,
             evidence=verdict.evidence,
-            densities=coexisting_densities(survey.readings, request.d) if first else None,
+            densities=survey.densities,
             error_asked=request.error,
             capped=not survey.error_met,
             max_minutes=request.max_minutes,
@@ -79,6 +90,9 @@ class Transition:
             fit=survey.limit,
             cpu_seconds=cpu_seconds,
             potential=request.potential,
+            method="equal pressures" if survey.by_pressures else "wrapping balance",
+            pure_phases=bool(survey.densities and survey.pure_densities),
+            _pressures=survey.by_pressures,
         )
 
     @property
@@ -91,14 +105,26 @@ class Transition:
             f", {order}{' by comparison with theory' * (self.order_basis == COMPARISON)}"
         )
 
+    @property
+    def may_be_solid(self) -> bool:
+        """Whether the disordered phase is so crowded that it may freeze, which no error covers."""
+        return self.z_c * excluded_volume(self.T, self.d, self.potential) > _FREEZING[self.d]
+
     def __repr__(self) -> str:
         return f"<Transition at {self.headline}>"
 
     def __str__(self) -> str:
         notes = list(self.evidence)
         if self.densities:
+            source = "pure phases" if self.pure_phases else "histograms"
+            sparse, dense = self.densities
             notes.append(
-                "The densities are {} in disorder and {} in order.".format(*self.densities)
+                f"The {source} give the densities {sparse} in disorder and {dense} in order."
+            )
+        if self.may_be_solid:
+            notes.append(
+                "At this pressure the disordered phase may freeze, while these runs follow the "
+                "fluid. The error does not allow for that."
             )
         cap = f"the cap of {self.max_minutes:g} CPU minutes"
         if self.order == "undecided":
@@ -115,7 +141,7 @@ class Transition:
     def to_json(self) -> str:
         """Return the content of ``transition.json``."""
         fields: dict[str, Any] = {"about": SIGNATURE, **vars(self)}
-        for name in ("densities", "fit", "boxes", "potential"):
+        for name in ("densities", "fit", "boxes", "potential", "_pressures"):
             del fields[name]
         if self.potential:
             fields["potential"] = potentials.to_text(self.potential)
@@ -131,4 +157,9 @@ class Transition:
             | {"sweeps": box.sweeps, "weighted": box.weighted}
             for box in self.boxes
         ]
+        if fit := self._pressures:
+            fields["pressure_boxes"] = [
+                {"L": box.L} | _with_error("z", z) | _densities((sparse, dense))
+                for box, (z, sparse, dense) in zip(fit.boxes, fit.points, strict=True)
+            ]
         return json.dumps(fields, indent=2) + "\n"

@@ -27,6 +27,13 @@ with TABLE.open(encoding="utf-8") as file:
         )
         for row in csv.DictReader(file)
     }
+#: Away from the book's headline table. All are from much longer runs.
+BOOK |= {
+    (5, 1.2, 2): Estimate(3.53161, 0.00042),
+    (7, 0.3, 2): Estimate(2.4272, 0.0003),
+    (10, 4, 2): Estimate(13.157, 0.004),
+    (1000, 0, 2): Estimate(6.056, 0.004),
+}
 
 
 def usual_error(q):
@@ -52,16 +59,38 @@ def cells(options):
             search(options, q, T)
 
 
+def spread(name, deviations):
+    print(
+        f"{name}: root mean square {np.sqrt(np.mean(np.square(deviations))):.2f}, "
+        f"mean {np.mean(deviations):+.2f}, largest {np.abs(deviations).max():.1f}"
+    )
+
+
 def seeds(options):
-    for q in (3, 10):
-        rows = [search(options, q, seed=options.seed + i) for i in range(20)]
-        deviations = np.array([deviation for _, deviation in rows])
-        print(
-            f"q = {q}: root mean square {np.sqrt(np.mean(deviations**2)):.2f}, "
-            f"mean {deviations.mean():+.2f}, largest {abs(deviations).max():.1f}, "
-            f"{np.mean([found.cpu_seconds for found, _ in rows]):.0f} CPU seconds each,",
-            dict(Counter((found.order, found.order_basis) for found, _ in rows)),
+    """Weak transitions. Deviations are in the combined error of the search and the reference."""
+    points = [(7, 0.3, 2, 0.002), (5, 1.2, 2, 0.003), (3, 0, 2, 0.003), (4, 0, 3, 0.003)]
+    rows = [[search(options, *p, options.seed + i)[0] for p in points] for i in range(50)]
+    reference = search(options, 4, 0, 3, 0.0002, seed=1000)[0]
+    known = BOOK | {(4, 0, 3): Estimate(reference.z_c, reference.error)}
+    every = []
+    for point, answers in zip(points, zip(*rows, strict=True), strict=True):
+        deviations = [Estimate(a.z_c, a.error).sigmas_from(known[point[:3]]) for a in answers]
+        spread(f"q, T, d = {point[:3]}", deviations)
+        spread(
+            "  in its own error alone",
+            [(a.z_c - known[point[:3]].value) / a.error for a in answers],
         )
+        print(f"  {np.mean([a.cpu_seconds for a in answers]):.0f} CPU seconds each,", end=" ")
+        print(dict(Counter((a.order, a.order_basis) for a in answers)))
+        every += deviations
+    spread("all", every)
+
+
+def strong(options):
+    for q, T, d in (10, 4, 2), (1000, 0, 2), (40, 0, 3):
+        search(options, q, T, d, 0.01)
+    rows = [search(options, 50, 0.5, error=0.01, seed=options.seed + i) for i in range(20)]
+    spread("q = 50, T = 0.5", [deviation for _, deviation in rows])
 
 
 def orders(options):
@@ -91,7 +120,7 @@ def times(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (cells, seeds, orders, others, times)}
+    parts = {part.__name__: part for part in (cells, seeds, strong, orders, others, times)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--out", type=Path, default=Path("_build/locate"))
