@@ -2,6 +2,6 @@
 
 import sys
 
-from cpotts_study.cli import main
+from cpotts.cli import main
 
 sys.exit(main())

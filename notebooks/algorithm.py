@@ -25,19 +25,19 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 import cpotts_kernel as ck
-from cpotts_study.chapters.drawing import draw_configuration, draw_edges
+from cpotts.analysis.statistics import (
+    autocorrelation_estimate,
+    block_estimate,
+    density_slope,
+    mean_estimate,
+)
+from cpotts.pictures.drawing import draw_configuration, draw_edges
 from cpotts_study.chapters.figures import (
     COLOURS,
     plot_estimates,
     quote,
     show_table,
     use_style,
-)
-from cpotts_study.statistics import (
-    autocorrelation_estimate,
-    block_estimate,
-    density_slope,
-    mean_estimate,
 )
 
 use_style()

@@ -23,7 +23,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import density_slope
+from cpotts.campaigns.verification import rerun
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import invasions, paper_runs
 from cpotts_study.chapters.book_data import archived, papers_table
@@ -35,8 +37,6 @@ from cpotts_study.chapters.figures import (
     use_style,
 )
 from cpotts_study.chapters.paper_procedure import Point
-from cpotts_study.statistics import density_slope
-from cpotts_study.verification import rerun
 
 use_style()
 table, paper = paper_runs.table1(), papers_table()

@@ -28,11 +28,11 @@ import numpy as np
 import pandas as pd
 
 import cpotts_kernel as ck
+from cpotts.analysis.confinement import Confined, confinement
+from cpotts.analysis.statistics import Estimate, block_estimate, fit_power
+from cpotts.pictures.drawing import GREY, draw_discs, frame
 from cpotts_study.chapters.dissociation_survey import FOLDER, Strata, settings
-from cpotts_study.chapters.drawing import GREY, draw_discs, frame
 from cpotts_study.chapters.figures import COLOURS, plot_estimates, quote, use_style
-from cpotts_study.confinement import Confined, confinement
-from cpotts_study.statistics import Estimate, block_estimate, fit_power
 
 use_style()
 

@@ -24,6 +24,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 import cpotts_kernel as ck
+from cpotts.analysis.pressure import left_its_phase
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.figures import (
@@ -33,7 +34,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.pressure import left_its_phase
 
 use_style()
 

@@ -25,6 +25,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts.analysis.statistics import block_estimate, fit_power
+from cpotts.campaigns.verification import rerun
 from cpotts_study.chapters import paper_runs
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.figures import (
@@ -36,8 +38,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.statistics import block_estimate, fit_power
-from cpotts_study.verification import rerun
 
 use_style()
 traces = archived("traces")

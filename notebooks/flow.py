@@ -27,7 +27,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import Estimate, jackknife
 from cpotts_study.chapters import five_types, flow, repeats
 from cpotts_study.chapters.figures import (
     plot_estimates,
@@ -36,7 +37,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.statistics import Estimate, jackknife
 
 use_style()
 

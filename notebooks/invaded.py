@@ -25,6 +25,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts.analysis.statistics import mean_estimate
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import invasions
 from cpotts_study.chapters.book_data import published
@@ -36,7 +37,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.statistics import mean_estimate
 
 use_style()
 

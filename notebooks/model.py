@@ -26,9 +26,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study.chapters.drawing import draw_configuration, type_colours
+from cpotts.analysis.statistics import mean_estimate
+from cpotts.pictures.drawing import draw_configuration, type_colours
 from cpotts_study.chapters.figures import plot_estimates, use_style
-from cpotts_study.statistics import mean_estimate
 
 use_style()
 

@@ -25,7 +25,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import fit_line, mean_estimate
+from cpotts.analysis.structure import pair_correlations, structure_factors
+from cpotts.transitions.order import judge
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import flow, shoulders
 from cpotts_study.chapters.figures import (
@@ -36,9 +39,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.locate.order import judge
-from cpotts_study.statistics import fit_line, mean_estimate
-from cpotts_study.structure import pair_correlations, structure_factors
 
 use_style()
 

@@ -21,7 +21,8 @@
 # %% tags=["hide-cell"]
 import matplotlib.pyplot as plt
 
-from cpotts_study import mean_field
+from cpotts.analysis import mean_field
+from cpotts.analysis.exact import pair_weight
 from cpotts_study.chapters import phase_diagram, phase_pictures, tricritical
 from cpotts_study.chapters.book_data import published
 from cpotts_study.chapters.figures import (
@@ -31,7 +32,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.exact import pair_weight
 
 use_style()
 

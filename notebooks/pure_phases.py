@@ -28,10 +28,12 @@ from IPython.display import Image, display
 from PIL import Image as Picture
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import block_estimate
+from cpotts.campaigns.verification import rerun
+from cpotts.pictures.drawing import draw_configuration, type_colours
 from cpotts_study.chapters import paper_runs
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.drawing import draw_configuration, type_colours
 from cpotts_study.chapters.figures import (
     COLOURS,
     START_COLOUR,
@@ -39,8 +41,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.statistics import block_estimate
-from cpotts_study.verification import rerun
 
 use_style()
 

@@ -24,9 +24,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import (
+    autocorrelation_estimate,
+    block_estimate,
+    jackknife,
+    mean_estimate,
+)
+from cpotts.pictures.drawing import GREY, draw_configuration, draw_edges
 from cpotts_study.chapters.book_data import archived, published
-from cpotts_study.chapters.drawing import GREY, draw_configuration, draw_edges
 from cpotts_study.chapters.figures import (
     COLOURS,
     plot_estimates,
@@ -35,12 +41,6 @@ from cpotts_study.chapters.figures import (
     use_style,
 )
 from cpotts_study.chapters.paper_runs import scan_ratio
-from cpotts_study.statistics import (
-    autocorrelation_estimate,
-    block_estimate,
-    jackknife,
-    mean_estimate,
-)
 
 use_style()
 

@@ -24,7 +24,9 @@
 import numpy as np
 from IPython.display import display
 
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import Estimate, fit_power
+from cpotts.transitions.order import judge
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import (
     five_types,
@@ -36,8 +38,6 @@ from cpotts_study.chapters import (
 )
 from cpotts_study.chapters.book_data import archived, papers_table, published
 from cpotts_study.chapters.figures import quote, show_table
-from cpotts_study.locate.order import judge
-from cpotts_study.statistics import Estimate, fit_power
 
 # %% tags=["remove-cell"]
 table, paper, traces = paper_runs.table1(), papers_table(), archived("traces")

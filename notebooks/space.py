@@ -22,6 +22,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
+from cpotts.transitions.order import judge
 from cpotts_study.chapters import cubes
 from cpotts_study.chapters.book_data import published
 from cpotts_study.chapters.figures import (
@@ -31,7 +32,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.locate.order import judge
 
 use_style()
 

@@ -22,7 +22,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cpotts_study import exact
+from cpotts.analysis import exact
 from cpotts_study.chapters import flow, repeats, tricritical
 from cpotts_study.chapters.figures import (
     COLOURS,

@@ -23,7 +23,8 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import autocorrelation_estimate, fit_line, fit_power
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.figures import (
@@ -34,7 +35,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.statistics import autocorrelation_estimate, fit_line, fit_power
 
 use_style()
 

@@ -29,15 +29,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study import exact
-from cpotts_study.chapters.book_data import literature
-from cpotts_study.chapters.figures import plot_estimates, quote, show_table, use_style
-from cpotts_study.statistics import (
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import (
     Estimate,
     block_estimate,
     density_slope,
     mean_estimate,
 )
+from cpotts_study.chapters.book_data import literature
+from cpotts_study.chapters.figures import plot_estimates, quote, show_table, use_style
 
 use_style()
 

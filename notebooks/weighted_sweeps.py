@@ -24,6 +24,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts.analysis.statistics import fit_power
+from cpotts.analysis.weights import flat_range, learn_weights, round_trips
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import interfaces
 from cpotts_study.chapters.figures import (
@@ -33,8 +35,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.statistics import fit_power
-from cpotts_study.weights import flat_range, learn_weights, round_trips
 
 use_style()
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 import cpotts_kernel as ck
-from cpotts_study import exact, pressure
-from cpotts_study import statistics as st
-from cpotts_study.archive import Archive
-from cpotts_study.campaign import parse_campaign
+from cpotts.analysis import exact, pressure
+from cpotts.analysis import statistics as st
+from cpotts.analysis.results import Result, advance
+from cpotts.campaigns.archive import Archive
+from cpotts.campaigns.campaign import parse_campaign
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.results import Result, advance
 
 CLEAN = np.random.default_rng(1).normal(size=400)
 MASKED = np.ma.masked_greater(np.insert(CLEAN, [0, 7, 7], 1e6), 100)

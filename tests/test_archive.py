@@ -11,9 +11,10 @@ import pytest
 import xarray as xr
 
 import cpotts_kernel as ck
-from cpotts_study import archive, cli, verification
-from cpotts_study.campaign import parse_campaign, read_campaign
-from cpotts_study.results import Result, advance
+from cpotts import cli
+from cpotts.analysis.results import Result, advance
+from cpotts.campaigns import archive, verification
+from cpotts.campaigns.campaign import parse_campaign, read_campaign
 
 STORED = Path(__file__).parent / "format_1"
 

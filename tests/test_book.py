@@ -14,11 +14,11 @@ import nbformat
 import pytest
 import yaml
 
-from cpotts_study.campaign import read_campaign
+from cpotts.campaigns.campaign import read_campaign
+from cpotts.transitions.plan import next_step
 from cpotts_study.chapters import critical_points, explorer, figures, searches, sync, tables
 from cpotts_study.chapters.book_data import DATA, NOTEBOOKS, ROOT, archived
 from cpotts_study.chapters.paper_procedure import ENTRIES
-from cpotts_study.locate.plan import next_step
 
 CHAPTERS = sorted(
     {path.stem for pattern in ("*.py", "*.ipynb") for path in NOTEBOOKS.glob(pattern)}
@@ -135,7 +135,7 @@ def test_the_manuals_campaign_runs_as_written(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     (tmp_path / "scan.toml").write_text(blocks("campaigns.md", "toml")[0])
     subprocess.run(
-        [sys.executable, "-m", "cpotts_study", *blocks("campaigns.md", "bash")[0].split()[1:]],
+        [sys.executable, "-m", "cpotts", *blocks("campaigns.md", "bash")[0].split()[1:]],
         check=True,
     )
     code = [
@@ -156,4 +156,4 @@ def test_the_wheel_holds_all_code_and_the_command(tmp_path):
         assert "cpotts_study/chapters/tables.py" in sources
         assert sources | {"cpotts_kernel.py"} <= set(wheel.namelist())
         points = next(name for name in wheel.namelist() if name.endswith("entry_points.txt"))
-        assert b"cpotts = cpotts_study.cli:main" in wheel.read(points)
+        assert b"cpotts = cpotts.cli:main" in wheel.read(points)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from cpotts_study.campaign import CampaignError, parse_campaign, read_campaign
+from cpotts.campaigns.campaign import CampaignError, parse_campaign, read_campaign
 
 pytestmark = pytest.mark.filterwarnings("error")
 

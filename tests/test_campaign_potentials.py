@@ -11,13 +11,15 @@ import pytest
 import xarray as xr
 
 import cpotts_kernel as ck
-from cpotts_study import archive, cli, potentials
-from cpotts_study.campaign import CampaignError, parse_campaign
-from cpotts_study.locate import locate
-from cpotts_study.plotting import plot_campaign
-from cpotts_study.pressure import equal_pressures
-from cpotts_study.results import advance
-from cpotts_study.reweighting import Histograms
+from cpotts import cli
+from cpotts.analysis.pressure import equal_pressures
+from cpotts.analysis.results import advance
+from cpotts.analysis.reweighting import Histograms
+from cpotts.campaigns import archive
+from cpotts.campaigns.campaign import CampaignError, parse_campaign
+from cpotts.formats import potentials
+from cpotts.pictures.campaign import plot_campaign
+from cpotts.transitions import locate
 
 HERE = Path(__file__).parent
 STORED = HERE / "format_2" / "potentials"

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import cpotts_kernel as ck
+from cpotts.analysis.confinement import Confined, confinement
 from cpotts_study.chapters.dissociation_survey import warm_dissociation
-from cpotts_study.confinement import Confined, confinement
 
 
 def caged(*pairs_at, gap):

@@ -5,7 +5,7 @@ import operator
 import numpy as np
 import pytest
 
-from cpotts_study.statistics import Estimate
+from cpotts.analysis.statistics import Estimate
 
 A, B = Estimate(1.5, 0.001), Estimate(0.7, 0.002)
 OPERATIONS = [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]

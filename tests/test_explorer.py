@@ -14,9 +14,9 @@ from selenium.webdriver.remote.webelement import WebElement
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 import cpotts_kernel as ck
+from cpotts.analysis.statistics import Array, Estimate, mean_estimate
 from cpotts_study.chapters.critical_points import best
 from cpotts_study.chapters.explorer import PRESETS, SIDE, SLIDERS
-from cpotts_study.statistics import Array, Estimate, mean_estimate
 
 # Small boxes give small errors quickly, and make much of the periodic sides.
 POINTS = [ck.Model(2, 1.72, 0, 8), ck.Model(10, 2.2, 0, 8), ck.Model(3, 2.6, 1, 8)]

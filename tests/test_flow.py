@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from cpotts_study import exact, mean_field
+from cpotts.analysis import exact, mean_field
+from cpotts.analysis.statistics import Estimate, fit_line
 from cpotts_study.chapters import five_types, flow, tricritical
 from cpotts_study.chapters.fitting import linear_fit, propagated
-from cpotts_study.statistics import Estimate, fit_line
 
 SIDES = (4, 6, 8, 12, 16, 24, 32)
 

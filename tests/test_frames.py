@@ -16,9 +16,9 @@ import numpy as np
 import pytest
 
 import cpotts_kernel as ck
-from cpotts_study.exact import insertion_density
-from cpotts_study.structure import pair_correlations, structure_factors
-from cpotts_study.trajectory import write_gsd
+from cpotts.analysis.exact import insertion_density
+from cpotts.analysis.structure import pair_correlations, structure_factors
+from cpotts.formats.trajectory import write_gsd
 
 M = ck.Model
 SHOULDER = ck.Potential((0.5, 1), (math.inf, 0.6))
@@ -300,7 +300,7 @@ def test_a_box_too_large_for_the_file_is_warned_of(tmp_path):
 def test_a_killed_writer_keeps_its_frames(tmp_path):
     code = """
 import os, cpotts_kernel as ck
-from cpotts_study.trajectory import write_gsd
+from cpotts.formats.trajectory import write_gsd
 model = ck.Model(2, 1, L=4)
 def frames():
     yield from ck.frames(model, 300, seed=1)

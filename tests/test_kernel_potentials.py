@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpotts_kernel as ck
-from cpotts_study import exact
-from cpotts_study.statistics import block_estimate, mean_estimate
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import block_estimate, mean_estimate
 
 M, P, INF = ck.Model, ck.Potential, math.inf
 RAMP = P.from_function(lambda r: 1 - r)

@@ -9,8 +9,8 @@ from scipy.stats import poisson
 from test_kernel_runs import SERIES, assert_measured_right, assert_same
 
 import cpotts_kernel as ck
-from cpotts_study import exact
-from cpotts_study.statistics import mean_estimate
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import mean_estimate
 
 M = ck.Model
 SCANS = ck.SAMPLERS[:2]

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import cpotts_kernel as ck
-from cpotts_study import exact
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import Estimate, block_estimate, density_slope, mean_estimate
 from cpotts_study.chapters.book_data import DATA
-from cpotts_study.statistics import Estimate, block_estimate, density_slope, mean_estimate
 
 M = ck.Model
 SPATSTAT = pd.read_csv(DATA / "literature" / "spatstat.csv").itertuples()

@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 from test_weights import simulated
 
-from cpotts_study import cli
-from cpotts_study.archive import load_archive
-from cpotts_study.locate import boxes, locate
-from cpotts_study.runner import run_campaign
+from cpotts import cli
+from cpotts.campaigns.archive import load_archive
+from cpotts.campaigns.runner import run_campaign
+from cpotts.transitions import boxes, locate
 
 ROOT = Path(__file__).resolve().parent.parent
 DISCS = 1.43632505  # Xu, Wang, Hu and Deng, arXiv:2010.02887
@@ -103,7 +103,7 @@ def test_the_cap_is_kept_and_told(tmp_path):
 def test_a_killed_search_ends_the_same_on_other_workers(searched, tmp_path):
     command = [*CHEAP_COMMAND, "--out", str(tmp_path), "--checkpoint-seconds", "0.02"]
     campaign = tmp_path / "campaign.toml"
-    with subprocess.Popen([sys.executable, "-m", "cpotts_study", *command]) as process:
+    with subprocess.Popen([sys.executable, "-m", "cpotts", *command]) as process:
         while not (
             campaign.exists()
             and "L = 24" in campaign.read_text()

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from cpotts_study import exact
-from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import coexisting_densities, critical_activity
-from cpotts_study.locate.order import judge
-from cpotts_study.statistics import Estimate
+from cpotts.analysis import exact
+from cpotts.analysis.statistics import Estimate
+from cpotts.transitions.boxes import Reading
+from cpotts.transitions.drift import coexisting_densities, critical_activity
+from cpotts.transitions.order import judge
 
 SIZES = np.array([3, 6, 12, 24])
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cpotts_study import _branches, exact, mean_field, pressure
-from cpotts_study.archive import Archive, load_archive
-from cpotts_study.locate import _phase_plan, _phases, locate
-from cpotts_study.locate.request import Request
-from cpotts_study.locate.survey import Survey
-from cpotts_study.statistics import Estimate
+from cpotts.analysis import _branches, exact, mean_field, pressure
+from cpotts.analysis.statistics import Estimate
+from cpotts.campaigns.archive import Archive, load_archive
+from cpotts.transitions import _phase_plan, _phases, locate
+from cpotts.transitions.request import Request
+from cpotts.transitions.survey import Survey
 
 #: From far longer runs, and the table of the phase diagram.
 HOT_TEN = Estimate(13.157, 0.004)

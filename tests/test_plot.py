@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from cpotts_study import cli
-from cpotts_study.archive import load_archive
-from cpotts_study.plotting import plot_campaign, save_picture
-from cpotts_study.runner import run_campaign
+from cpotts import cli
+from cpotts.campaigns.archive import load_archive
+from cpotts.campaigns.runner import run_campaign
+from cpotts.pictures.campaign import plot_campaign, save_picture
 
 TEXT = """seed = 1
 [[runs]]
@@ -132,7 +132,7 @@ def test_the_commands_pictures_ignore_matplotlibs_settings(commands, tmp_path):
     for picture, command in commands.items():
         usual = imread(picture)
         picture.unlink()
-        program = [sys.executable, "-m", "cpotts_study", *command]
+        program = [sys.executable, "-m", "cpotts", *command]
         done = subprocess.run(program, env=env, capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")
         assert np.array_equal(imread(picture), usual)

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 import cpotts_kernel as ck
-from cpotts_study import cli, exact, potentials
-from cpotts_study.archive import load_archive
-from cpotts_study.campaign import CampaignError, read_campaign
-from cpotts_study.runner import run_campaign
+from cpotts import cli
+from cpotts.analysis import exact
+from cpotts.campaigns.archive import load_archive
+from cpotts.campaigns.campaign import CampaignError, read_campaign
+from cpotts.campaigns.runner import run_campaign
+from cpotts.formats import potentials
 
 P, INF = ck.Potential, math.inf
 R, PHI = [0, 0.25, 0.5, 1], [INF, 4, 1, 0]

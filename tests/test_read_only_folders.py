@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cpotts_study import cli
+from cpotts import cli
 
 CAMPAIGN = "seed = 1\n[[runs]]\nq = 2\nz = 1\nL = 4\nsweeps = 50\n"
 SEARCH = ["locate", "--q", "2", "--workers", "1", "--quiet", "--out", "shelf/search", "--error"]

@@ -6,11 +6,11 @@ import warnings
 import numpy as np
 import pytest
 
-from cpotts_study import exact
-from cpotts_study.campaign import parse_campaign
-from cpotts_study.results import Result, advance
-from cpotts_study.reweighting import Histograms, log_density_of_states
-from cpotts_study.statistics import ShortRunWarning
+from cpotts.analysis import exact
+from cpotts.analysis.results import Result, advance
+from cpotts.analysis.reweighting import Histograms, log_density_of_states
+from cpotts.analysis.statistics import ShortRunWarning
+from cpotts.campaigns.campaign import parse_campaign
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

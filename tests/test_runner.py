@@ -14,8 +14,9 @@ from contextlib import ExitStack
 import pytest
 
 import cpotts_kernel as ck
-from cpotts_study import archive, cli
-from cpotts_study.runner import run_campaign
+from cpotts import cli
+from cpotts.campaigns import archive
+from cpotts.campaigns.runner import run_campaign
 
 TEXT = """seed = 1
 [[runs]]
@@ -62,7 +63,7 @@ def launch(campaign, out, *options, **how):
 
 def start(*command, **how):
     return subprocess.Popen(
-        [sys.executable, "-m", "cpotts_study", *command],
+        [sys.executable, "-m", "cpotts", *command],
         # A shell ignores Ctrl-C in its background jobs, and children inherit that.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         **how,

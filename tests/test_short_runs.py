@@ -12,11 +12,13 @@ from test_statistics import ar1
 from test_weights import simulated
 
 import cpotts_kernel as ck
-from cpotts_study import _blocks, archive, cli
-from cpotts_study import statistics as st
-from cpotts_study.plotting import plot_campaign
-from cpotts_study.reweighting import Histograms, ReweightingWarning
-from cpotts_study.structure import pair_correlations, structure_factors
+from cpotts import cli
+from cpotts.analysis import _blocks
+from cpotts.analysis import statistics as st
+from cpotts.analysis.reweighting import Histograms, ReweightingWarning
+from cpotts.analysis.structure import pair_correlations, structure_factors
+from cpotts.campaigns import archive
+from cpotts.pictures.campaign import plot_campaign
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -3,11 +3,11 @@ import pytest
 from scipy.signal import lfilter
 
 import cpotts_kernel as ck
-from cpotts_study import exact
-from cpotts_study import statistics as st
-from cpotts_study.campaign import parse_campaign
-from cpotts_study.results import Result, advance
-from cpotts_study.reweighting import Histograms
+from cpotts.analysis import exact
+from cpotts.analysis import statistics as st
+from cpotts.analysis.results import Result, advance
+from cpotts.analysis.reweighting import Histograms
+from cpotts.campaigns.campaign import parse_campaign
 
 
 def ar1(count, length, memory, seed=1):

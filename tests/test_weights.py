@@ -14,14 +14,16 @@ import xarray as xr
 from test_kernel_weights import tiny_box_law
 
 import cpotts_kernel as ck
-from cpotts_study import archive, cli, joint, verification, weights
-from cpotts_study.campaign import CampaignError, RunSpec, parse_campaign, read_campaign
-from cpotts_study.pressure import equal_pressures
-from cpotts_study.results import Result, advance
-from cpotts_study.reweighting import Histograms
-from cpotts_study.runner import run_campaign
-from cpotts_study.summary import summarize
-from cpotts_study.weight_table import WeightTable
+from cpotts import cli
+from cpotts.analysis import joint, weights
+from cpotts.analysis.pressure import equal_pressures
+from cpotts.analysis.results import Result, advance
+from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.weight_table import WeightTable
+from cpotts.campaigns import archive, verification
+from cpotts.campaigns.campaign import CampaignError, RunSpec, parse_campaign, read_campaign
+from cpotts.campaigns.runner import run_campaign
+from cpotts.campaigns.summary import summarize
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

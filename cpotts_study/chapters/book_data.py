@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from cpotts_study.archive import Archive, load_archive
-from cpotts_study.statistics import Estimate
+from cpotts.analysis.statistics import Estimate
+from cpotts.campaigns.archive import Archive, load_archive
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = ROOT / "notebooks"

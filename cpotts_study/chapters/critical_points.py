@@ -5,7 +5,10 @@ import math
 
 import numpy as np
 
-from cpotts_study.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
+from cpotts.analysis.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
+from cpotts.analysis.pressure import Coexistence, equal_pressures
+from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     ISING_NU_3D,
@@ -15,9 +18,6 @@ from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     three_dimensions,
 )
 from cpotts_study.chapters.fitting import linear_fit, propagated
-from cpotts_study.pressure import Coexistence, equal_pressures
-from cpotts_study.reweighting import Histograms
-from cpotts_study.statistics import Array, Estimate, fit_line, fit_power
 
 
 @functools.cache

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpotts_study.balance import Budget
+from cpotts.analysis.balance import Budget
+from cpotts.analysis.reweighting import Ensemble, Histograms
+from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
+from cpotts.transitions.boxes import Reading
+from cpotts.transitions.drift import coexisting_densities, critical_activity
+from cpotts.transitions.order import judge
 from cpotts_study.chapters.book_data import archived, published
 from cpotts_study.chapters.fitting import linear_fit, with_rivals
 from cpotts_study.chapters.flow import read_boxes
-from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import coexisting_densities, critical_activity
-from cpotts_study.locate.order import judge
-from cpotts_study.reweighting import Ensemble, Histograms
-from cpotts_study.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
 
 #: The correlation-length exponent of the three-dimensional Ising model, rounded.
 ISING_NU_3D = 0.63

@@ -18,11 +18,11 @@ import pandas as pd
 from scipy.special import softmax
 
 import cpotts_kernel as ck
+from cpotts.analysis.confinement import Confined, confinement
+from cpotts.analysis.exact import pair_weight
+from cpotts.analysis.reweighting import log_density_of_states
+from cpotts.analysis.statistics import Array, Estimate, block_estimate, jackknife_error
 from cpotts_study.chapters.book_data import DATA
-from cpotts_study.confinement import Confined, confinement
-from cpotts_study.exact import pair_weight
-from cpotts_study.reweighting import log_density_of_states
-from cpotts_study.statistics import Array, Estimate, block_estimate, jackknife_error
 
 FOLDER = DATA / "dissociation"
 SIDE = 2.0

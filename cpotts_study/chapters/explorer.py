@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import cpotts_kernel as ck
+from cpotts.analysis.exact import pair_weight
+from cpotts.pictures.drawing import draw_configuration, type_colours
 from cpotts_study.chapters.book_data import DATA, ROOT
-from cpotts_study.chapters.drawing import draw_configuration, type_colours
 from cpotts_study.chapters.figures import use_style
-from cpotts_study.exact import pair_weight
 
 DATA_SCRIPT = ROOT / "book" / "extra" / "explorer-data.js"
 SIDE = 32

@@ -10,8 +10,8 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from cpotts_study.plotting import size_axis as size_axis
-from cpotts_study.statistics import Estimate
+from cpotts.analysis.statistics import Estimate
+from cpotts.pictures.campaign import size_axis as size_axis
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpotts_study.balance import Budget
-from cpotts_study.statistics import Array, Estimate
+from cpotts.analysis.balance import Budget
+from cpotts.analysis.statistics import Array, Estimate
 
 
 def linear_fit(

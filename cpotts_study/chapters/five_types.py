@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from cpotts_study.balance import Budget
+from cpotts.analysis.balance import Budget
+from cpotts.analysis.statistics import Array, Estimate, fit_line
 from cpotts_study.chapters import flow
 from cpotts_study.chapters.fitting import linear_fit, with_rivals
-from cpotts_study.statistics import Array, Estimate, fit_line
 
 #: The temperatures at which the boxes reach several times the length.
 ANCHORS = (2.0, 2.5)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from cpotts_study.archive import Archive
-from cpotts_study.balance import Budget
+from cpotts.analysis.balance import Budget
+from cpotts.analysis.exact import pair_weight
+from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate
+from cpotts.campaigns.archive import Archive
+from cpotts.transitions.boxes import BoxRuns, Reading
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
-from cpotts_study.exact import pair_weight
-from cpotts_study.locate.boxes import BoxRuns, Reading
-from cpotts_study.statistics import RELIABLE_LENGTH, Array, Estimate
 
 CAMPAIGNS = ("balance", "flow", "tricritical")
 

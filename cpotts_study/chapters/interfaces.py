@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from cpotts_study.balance import Budget, balance_point
+from cpotts.analysis.balance import Budget, balance_point
+from cpotts.analysis.results import Result
+from cpotts.analysis.reweighting import Ensemble, Histograms
+from cpotts.analysis.statistics import Array, Estimate, fit_line, jackknife_error
+from cpotts.analysis.weights import flat_range
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.results import Result
-from cpotts_study.reweighting import Ensemble, Histograms
-from cpotts_study.statistics import Array, Estimate, fit_line, jackknife_error
-from cpotts_study.weights import flat_range
 
 CASES = [(q, T) for q in (10, 50) for T in (0, 0.5)]
 

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from cpotts.analysis.statistics import Array, Estimate, block_estimate, jackknife
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.statistics import Array, Estimate, block_estimate, jackknife
 
 _BLOCKS = 20
 

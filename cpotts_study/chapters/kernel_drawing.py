@@ -9,9 +9,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Circle, Rectangle
 
 import cpotts_kernel as ck
+from cpotts.analysis.statistics import Array
 from cpotts_study.chapters.book_data import ROOT
 from cpotts_study.chapters.figures import COLOURS, use_style
-from cpotts_study.statistics import Array
 
 _SIDE = 5
 _PARTICLES = np.array([[1.3, 3.35], [1.7, 2.85], [1.2, 1.3], [3.2, 2.1], [3.7, 3.65], [3.65, 1.3]])

@@ -10,11 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpotts_study.archive import Archive
+from cpotts.analysis.results import Result
+from cpotts.analysis.statistics import (
+    Array,
+    Estimate,
+    block_estimate,
+    density_slope,
+    is_equilibrated,
+)
+from cpotts.campaigns.archive import Archive
+from cpotts.campaigns.runner import run_campaign
 from cpotts_study.chapters.book_data import DATA
-from cpotts_study.results import Result
-from cpotts_study.runner import run_campaign
-from cpotts_study.statistics import Array, Estimate, block_estimate, density_slope, is_equilibrated
 
 ENTRIES = [(q, T) for T in (0.0, 0.5) for q in (2, 3, 4, 5, 10, 50)]
 STARTS = ("ordered", "disordered")

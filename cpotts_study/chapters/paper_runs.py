@@ -7,11 +7,8 @@ import numpy as np
 from scipy.optimize import curve_fit
 from scipy.special import boxcox
 
-from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.critical_points import boxes, coexistence
-from cpotts_study.chapters.paper_procedure import ENTRIES, STARTS, Entry, Point, follow
-from cpotts_study.results import Result
-from cpotts_study.statistics import (
+from cpotts.analysis.results import Result
+from cpotts.analysis.statistics import (
     Array,
     Estimate,
     autocorrelation_estimate,
@@ -21,6 +18,9 @@ from cpotts_study.statistics import (
     fit_power,
     mean_estimate,
 )
+from cpotts_study.chapters.book_data import archived
+from cpotts_study.chapters.critical_points import boxes, coexistence
+from cpotts_study.chapters.paper_procedure import ENTRIES, STARTS, Entry, Point, follow
 
 
 @functools.cache

@@ -3,11 +3,11 @@
 import functools
 from typing import NamedTuple
 
+from cpotts.analysis.statistics import Estimate
+from cpotts.transitions.boxes import Reading
+from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
+from cpotts.transitions.order import MEASURED, SIGNIFICANT, Verdict, judge
 from cpotts_study.chapters import critical_points, flow, interfaces, searches, tricritical
-from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import Limit, coexisting_densities, critical_activity
-from cpotts_study.locate.order import MEASURED, SIGNIFICANT, Verdict, judge
-from cpotts_study.statistics import Estimate
 
 TYPES = (2, 3, 4, 5, 10)
 FIRST, CONTINUOUS = 1, 2

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.interpolate import PchipInterpolator
 
-from cpotts_study import mean_field
+from cpotts.analysis import mean_field
+from cpotts.analysis.exact import pair_weight
+from cpotts.analysis.statistics import Array
 from cpotts_study.chapters import phase_diagram, tricritical
 from cpotts_study.chapters.book_data import ROOT
 from cpotts_study.chapters.figures import COLOURS, plot_estimates, use_style
-from cpotts_study.exact import pair_weight
-from cpotts_study.statistics import Array
 
 _TICKS = (0, 0.5, 1, 2, 4, 8)
 _Look = dict[str, Any]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.chapters import flow, tricritical
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import propagated
-from cpotts_study.statistics import Array, Estimate
 
 #: q, T, L, the new measurement and the prediction.
 Comparison = tuple[float, float, float, Estimate, Estimate]

@@ -7,11 +7,11 @@ import csv
 import functools
 from pathlib import Path
 
-from cpotts_study.archive import Archive, load_archive
+from cpotts.campaigns.archive import Archive, load_archive
+from cpotts.transitions import locate
+from cpotts.transitions.request import Request
+from cpotts.transitions.survey import Survey
 from cpotts_study.chapters.book_data import DATA
-from cpotts_study.locate import locate
-from cpotts_study.locate.request import Request
-from cpotts_study.locate.survey import Survey
 
 SEARCHES = DATA / "searches"
 SEED, MAX_MINUTES = 13, 6

@@ -5,17 +5,17 @@ import math
 
 import numpy as np
 
-from cpotts_study import exact
-from cpotts_study.archive import Archive
-from cpotts_study.balance import Box, Budget
+from cpotts.analysis import exact
+from cpotts.analysis.balance import Box, Budget
+from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.statistics import Estimate
+from cpotts.campaigns.archive import Archive
+from cpotts.transitions.boxes import Reading
+from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.critical_points import corrected_exponents, corrected_limit
 from cpotts_study.chapters.fitting import with_rivals
 from cpotts_study.chapters.flow import Curve, Options, read_boxes
-from cpotts_study.locate.boxes import Reading
-from cpotts_study.locate.drift import critical_activity
-from cpotts_study.reweighting import Histograms
-from cpotts_study.statistics import Estimate
 
 HEIGHT = 0.6  # of the shoulder
 CORES = (0.5, 0.25)

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from cpotts_study import mean_field
-from cpotts_study.balance import Box, Budget
+from cpotts.analysis import mean_field
+from cpotts.analysis.balance import Box, Budget
+from cpotts.analysis.exact import tricritical_wrapping
+from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.statistics import Array, Estimate
+from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters import flow
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
-from cpotts_study.exact import tricritical_wrapping
-from cpotts_study.locate.drift import critical_activity
-from cpotts_study.reweighting import Histograms
-from cpotts_study.statistics import Array, Estimate
 
 TYPES = (3, 3.5, 4)
 

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts_study.statistics import autocorrelation_estimate, mean_estimate
+from cpotts.analysis.statistics import autocorrelation_estimate, mean_estimate
 
 # Birth and death moves alone (p = 0), as only those change the density. The history of the
 # moves gives N after each; the time is that of a second run that records none.

@@ -23,7 +23,7 @@ def main():
         for workers in "12":
             command = ["run", "c.toml", "--out", workers, "--workers", workers, "--quiet"]
             began = time.perf_counter()
-            subprocess.run([sys.executable, "-m", "cpotts_study", *command], cwd=folder, check=True)
+            subprocess.run([sys.executable, "-m", "cpotts", *command], cwd=folder, check=True)
             seconds.append(time.perf_counter() - began)
     print(f"{seconds[0]:.0f} s and {seconds[1]:.0f} s: {seconds[0] / seconds[1]:.2f} times")
 

@@ -16,8 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cpotts_study.locate import locate
-from cpotts_study.statistics import Estimate
+from cpotts.analysis.statistics import Estimate
+from cpotts.transitions import locate
 
 TABLE = Path(__file__).resolve().parents[2] / "notebooks" / "data" / "critical_activity.csv"
 with TABLE.open(encoding="utf-8") as file:
@@ -110,7 +110,7 @@ def others(options):
 def times(options):
     for q in (2, 10, 50):
         with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-m", "cpotts_study", "locate", "--q", str(q), "--quiet"]
+            command = [sys.executable, "-m", "cpotts", "locate", "--q", str(q), "--quiet"]
             command += ["--error", str(usual_error(q)), "--workers", "2", "--out", "out"]
             began = time.perf_counter()
             subprocess.run(

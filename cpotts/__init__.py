@@ -1,0 +1,1 @@
+"""The continuum Potts model."""

@@ -1,0 +1,7 @@
+"""Let ``python -m cpotts`` stand in for ``cpotts``."""
+
+import sys
+
+from cpotts.cli import main
+
+sys.exit(main())

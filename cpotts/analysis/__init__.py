@@ -1,0 +1,1 @@
+"""One run's numbers, and what follows from them: errors, reweighting and exact results."""

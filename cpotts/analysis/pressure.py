@@ -1,0 +1,103 @@
+"""Locate a first-order transition where the two phases have equal pressures.
+
+Each pressure comes from thermodynamic integration of dp/dz = ρ/z, over runs that keep their phase.
+"""
+
+import math
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from cpotts.analysis import _branches
+from cpotts.analysis.exact import excluded_volume
+from cpotts.analysis.results import Result
+from cpotts.analysis.statistics import Array, Estimate, block_estimate
+from cpotts.campaigns.archive import Archive
+
+_BLOCKS = 20
+
+
+def activities(
+    q: int, T: float, near: float, nodes: tuple[int, int], span: float = _branches.USUAL_SPAN
+) -> tuple[Array, Array]:
+    """Return the Chebyshev nodes at which to simulate the disordered and the ordered branch.
+
+    The ordered ones reach ``span`` beyond ``near``, which must grow with T as z does.
+    """
+    if not (0 < q < math.inf and 0 < near < math.inf and math.isfinite(T)):
+        raise ValueError(f"q and near must be positive, and T finite, not {q}, {near} and {T}")
+    if not 0 < span < math.inf:
+        raise ValueError(f"span must be positive and finite, not {span}")
+    disordered = _branches.disordered_nodes(q * excluded_volume(T), near, nodes[0])
+    return disordered, _branches.ordered_nodes(near, span, nodes[1])
+
+
+class Coexistence(NamedTuple):
+    z: Estimate
+    quadrature_error: float
+    disordered_density: Estimate
+    ordered_density: Estimate
+
+    @property
+    def jump(self) -> Estimate:
+        return self.ordered_density - self.disordered_density
+
+
+def left_its_phase(runs: Iterable[Result]) -> list[str]:
+    """Name the runs that ever changed phase: ordered means most particles in a wrapping cluster."""
+    strayed = []
+    for run in runs:
+        if run.spec.weighted or run.spec.keep == "joint":
+            raise ValueError(
+                f"runs must have no weights, and keep series or histograms, unlike {run.spec}"
+            )
+        ordered = (run.series("gamma") > 0.5) & (run.series("wrapping") > 0)
+        if run.spec.keep == "histograms":  # its series stops early
+            bins = run.bins()
+            most = 2 * bins["bin_largest"] > bins["bin_sweeps"] * bins["bin_particles"]
+            ordered = np.append(ordered, most & (bins["bin_wrapping"] > 0))
+        if (ordered != (run.spec.start == "ordered")).any():
+            strayed.append(str(run.spec))
+    return strayed
+
+
+def _rows(runs: Archive, starts: list[str]) -> Array:
+    branch, rows = runs.select(start=starts), []
+    for z in branch.values("z"):
+        rho = np.concatenate([run.series("rho") for run in branch.select(z=z)])
+        rows.append((z, *block_estimate(rho, _BLOCKS)))
+    if len(rows) < 3:
+        named = " or ".join(f'"{start}"' for start in starts)
+        raise ValueError(f"runs must have start = {named} at 3 or more z, not {len(rows)}")
+    return np.array(rows)
+
+
+def equal_pressures(runs: Archive) -> Coexistence:
+    """Return the transition of one q and T, from runs of each phase at ``activities``.
+
+    The disordered phase starts from "crystal" or "disordered"; at high T only the latter lasts.
+    The quadrature error is the shift when both polynomials lose two degrees.
+    """
+    if strayed := left_its_phase(runs):
+        raise ValueError(f"runs left their phase: {'; '.join(strayed)}")
+    if any(len(runs.values(name)) != 1 for name in ("q", "T", "d")) or 0 in runs.values("z"):
+        raise ValueError("runs must be Gibbs runs of one q, T and d")
+    if len(runs.values("potential")) > 1:
+        raise ValueError("runs must have one potential")
+    model = runs[0].spec.model
+    low, high = _rows(runs, ["crystal", "disordered"]), _rows(runs, ["ordered"])
+    excluded = excluded_volume(model.T, model.d, model.potential)
+    branches = _branches.Branches(model.q, excluded, low, high, (len(low), len(high) - 1))
+    if not branches.cross:
+        raise ValueError(
+            f"the pressures do not cross where both branches have runs: the disordered one ends "
+            f"at z = {low[-1, 0]:.6g}, and the ordered one begins at z = {high[0, 0]:.6g}"
+        )
+    z, sparse, dense = branches.coexistence()
+    span = np.ptp(high[:, 0])
+    if span < 0.99 * _branches.USUAL_SPAN or branches.tail_error > z.error:
+        message = f"the ordered runs span only {span:.3g} in z, so z_c may be biased; go higher"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return Coexistence(z, branches.quadrature_error, sparse, dense)

@@ -1,0 +1,410 @@
+"""One run's numbers, and how they grow piece by piece."""
+
+import functools
+import hashlib
+import json
+import platform
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import cpotts_kernel as ck
+from cpotts.analysis import _blocks, _reliability, joint, weights
+from cpotts.analysis.joint import BLOCKS as BLOCKS
+from cpotts.analysis.statistics import (
+    RELIABLE_LENGTH,
+    Array,
+    Estimate,
+    ShortRunWarning,
+    block_estimate,
+    jackknife_error,
+    mean_estimate,
+)
+from cpotts.analysis.weight_table import WeightTable
+from cpotts.campaigns.campaign import INVADED, JOINT, RunSpec
+
+#: A run that keeps histograms has series for its burn-in and this many sweeps more.
+SERIES_PREFIX = 2000
+#: Each table's columns and their types. A run has any number of rows in each table.
+TABLES: dict[str, dict[str, str]] = {
+    "sweep": {
+        "particles": "i4",
+        "largest": "i4",
+        "clusters": "i4",
+        "wrapping": "i1",
+        "d_perc": "f4",
+        "proposals": "i8",
+    },
+    "bin": {
+        "bin_block": "i1",
+        "bin_wrapping": "i1",
+        "bin_particles": "i4",
+        "bin_sweeps": "i8",
+        "bin_largest": "i8",
+        "bin_d_perc": "i8",
+    },
+    "size": {"size_sums": "i8", "small_cluster_sums": "i8"},
+    "weight": {"weight_clusters": "i4", "weight_log": "f8"},
+    "trip": {"trip_passages": "i8", "trip_last_phase": "i1"},
+    **joint.TABLES,
+}
+FORMAT_1_TABLES = ("sweep", "bin", "size")
+COLUMNS = {name: kind for table in TABLES.values() for name, kind in table.items()}
+D_PERC_UNIT = 2**16
+#: Stored as 0 in an invaded run, which does not measure them.
+_NOT_INVADED = ("clusters", "d_perc")
+
+_State = dict[str, Array]
+
+
+@functools.cache
+def package_versions() -> str:
+    versions = {"python": platform.python_version()}
+    for package in ("cpotts", "numpy", "numba", "llvmlite"):
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "not installed"
+    return json.dumps(versions)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a run has measured so far. ``data`` holds the ``COLUMNS``."""
+
+    spec: RunSpec
+    data: dict[str, Array] = field(
+        default_factory=lambda: {name: np.zeros(0, kind) for name, kind in COLUMNS.items()}
+    )
+    done: int = 0
+    cpu_seconds: float = 0.0
+    stream_version: int = ck.STREAM_VERSION
+    versions: str = field(default_factory=package_versions)
+    #: The chain's state, while the run is unfinished.
+    state: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def finished(self) -> bool:
+        return self.done == self.spec.length
+
+    @property
+    def seconds_left(self) -> float:
+        """A rough guess of the CPU time that the run still needs."""
+        return (self.spec.length - self.done) * self.spec.seconds_per_sweep
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of the parameters and the measurements."""
+        digest = hashlib.sha256(self.spec.to_json().encode())
+        for name, kind in COLUMNS.items():
+            digest.update(self.data[name].astype("<" + kind).tobytes())
+        return digest.hexdigest()
+
+    @property
+    def log_weights(self) -> Array | None:
+        """The frozen log-weights by K; None in a run that has none, or is still learning."""
+        if not len(self.data["weight_log"]):
+            return None
+        clusters, logs = (tuple(self.data[name]) for name in TABLES["weight"])
+        return WeightTable(clusters, logs).log_weights
+
+    @property
+    def round_trips(self) -> int | None:
+        """The measured journeys between the ends of the weights; None in a run without weights."""
+        return int(self.data["trip_passages"].sum()) // 2 if self.spec.weighted else None
+
+    def series(self, name: str, burn_in: bool = False) -> Array:
+        """Return "rho", "gamma", "z" or a column of the sweep table.
+
+        Only invaded runs vary "z". They do not measure "clusters" and "d_perc", which are NaN.
+        A series is the chain as it ran, so any weights are still in it.
+        """
+        if self.spec.keep == JOINT:
+            raise ValueError(f"a run with keep = 'joint' has no series: {self.spec}")
+        invaded, rows = self.spec.sampler == INVADED, len(self.data["particles"])
+        values: Array
+        if invaded and name in _NOT_INVADED:
+            values = np.full(rows, np.nan)
+        elif not invaded and name == "z":
+            values = np.full(rows, self.spec.z)
+        elif name == "gamma":
+            values = self.data["largest"] / np.maximum(self.data["particles"], 1)
+        elif name in ("rho", "z"):
+            values = self.data["particles" if name == "rho" else "proposals"] / self.spec.volume
+        elif name in TABLES["sweep"]:
+            values = self.data[name]
+        else:
+            known = ", ".join(["rho", "gamma", "z", *TABLES["sweep"]])
+            raise ValueError(f"name must be one of {known}, not {name!r}")
+        return values if burn_in else values[self.spec.burn_in :]
+
+    def _shares(self, name: str) -> Array:
+        if self.spec.weighted:
+            raise ValueError(f"a run with weights keeps no cluster-size histograms: {self.spec}")
+        return self.data[name] / (ck.HISTOGRAM_UNIT * self.spec.sweeps)
+
+    @property
+    def size_histogram(self) -> Array:
+        return self._shares("size_sums")
+
+    @property
+    def small_cluster_histogram(self) -> Array:
+        return self._shares("small_cluster_sums")
+
+    def bins(self) -> dict[str, Array]:
+        """Return the per-block histograms of (wrapping, N), whichever way the run was kept.
+
+        Weights are taken out: each sweep counts with a factor, and "bin_squares", which only
+        weighted runs have, sums the squares of those factors.
+        """
+        if self.spec.keep == "histograms":
+            return {name: self.data[name] for name in TABLES["bin"]}
+        if self.spec.keep == JOINT:
+            if not self.finished:
+                raise ValueError(f"a run with keep = 'joint' must be finished, unlike {self.spec}")
+            bins = joint.as_bins(self.data, self.spec, self.log_weights)
+            bins["bin_d_perc"] *= D_PERC_UNIT
+            return bins
+        measured = {name: self.data[name][self.spec.burn_in :] for name in TABLES["sweep"]}
+        bins = _as_bins(measured, 0, self.spec.sweeps)
+        if (log_weights := self.log_weights) is None:
+            return _merged([bins])
+        factors = weights.undoing_factors(log_weights, measured["clusters"])
+        sums = {name: bins.pop(name) * factors for name in list(TABLES["bin"])[3:]}
+        return joint.grouped(bins, sums | {"bin_squares": factors**2})
+
+    @property
+    def _has_plain_series(self) -> bool:
+        whole = self.spec.keep == "series" or self.spec.sweeps <= SERIES_PREFIX
+        return whole and self.spec.keep != JOINT and not self.spec.weighted
+
+    @functools.cached_property
+    def independent_samples(self) -> float:
+        """The measured sweeps over the autocorrelation time τ of N, and at most their number."""
+        if self.spec.sweeps < BLOCKS:
+            return 1.0
+        if not self._has_plain_series:
+            return _reliability.independent_samples(self, self.bins())
+        values = self.series("z" if self.spec.sampler == INVADED else "particles")
+        return min(_blocks.samples_in_series(values), len(values))
+
+    @functools.cached_property
+    def doubt(self) -> str | None:
+        """Why the run's means may be off by more than their errors, or None if nothing shows."""
+        if not self._has_plain_series:
+            bins = self.bins()
+            for check in (_reliability.doubt_about_weights, _reliability.doubt_about_cells):
+                if reason := check(self, bins):
+                    return reason
+        if self.independent_samples < RELIABLE_LENGTH:
+            return f"it holds fewer than {RELIABLE_LENGTH} independent samples"
+        return None
+
+    def mean(self, name: str, warn: bool = True) -> Estimate:
+        """Return the mean of "rho", "gamma", "d_perc", "wrapping" or "z" over measured sweeps.
+
+        The error is the larger of the ten-block error and the one from τ; for histograms
+        it is that of their blocks. It is NaN if there are fewer than ten sweeps.
+        Weights are taken out, and the error is then the jackknife's over 20 blocks.
+        Any :attr:`doubt` gives a ``ShortRunWarning``.
+        """
+        if self.spec.sampler == INVADED and name in _NOT_INVADED:
+            return Estimate(np.nan, np.nan)
+        if self.spec.sampler != INVADED and name == "z":
+            return Estimate(self.spec.z, 0.0)
+        estimate = self._mean(name)
+        if warn and self.doubt:
+            message = f"the run {self.spec} may be off by more than its error: {self.doubt}"
+            warnings.warn(message, ShortRunWarning, stacklevel=2)
+        return estimate
+
+    def _mean(self, name: str) -> Estimate:
+        if self._has_plain_series:
+            values = self.series(name)
+            if len(values) < 10:
+                return Estimate(float(values.mean()), np.nan)
+            return max(block_estimate(values, warn=False), mean_estimate(values, warn=False))
+        bins = self.bins()
+        sweeps, particles = bins["bin_sweeps"], bins["bin_particles"]
+        known = {
+            "rho": sweeps * particles / self.spec.volume,
+            "gamma": bins["bin_largest"] / np.maximum(particles, 1),
+            "d_perc": bins["bin_d_perc"] / D_PERC_UNIT,
+            "wrapping": sweeps * bins["bin_wrapping"],
+        }
+        if name not in known:
+            raise ValueError(f"name must be one of {', '.join(known)} or z, not {name!r}")
+        sums, block = known[name], bins["bin_block"]
+        if self.spec.sweeps < BLOCKS:
+            return Estimate(float(sums.sum() / sweeps.sum()), np.nan)
+        totals, counts = np.bincount(block, sums), np.bincount(block, sweeps)
+        if self.spec.weighted:
+            others = ~np.eye(BLOCKS, dtype=bool)
+            error = float(jackknife_error(others @ totals / (others @ counts)))
+        else:
+            error = block_estimate(totals / counts, BLOCKS, warn=False).error
+        return Estimate(float(sums.sum() / sweeps.sum()), error)
+
+
+def _as_bins(series: dict[str, Array], first: int, sweeps: int) -> dict[str, Array]:
+    """Give each sweep a bin of its own; ``first`` is the first one's number."""
+    count = len(series["particles"])
+    return {
+        "bin_block": (first + np.arange(count)) * BLOCKS // sweeps,
+        "bin_wrapping": series["wrapping"],
+        "bin_particles": series["particles"],
+        "bin_sweeps": np.ones(count, np.int64),
+        "bin_largest": series["largest"],
+        "bin_d_perc": np.rint(series["d_perc"] * D_PERC_UNIT),
+    }
+
+
+def _merged(parts: list[dict[str, Array]]) -> dict[str, Array]:
+    """Add up equal bins. The sums are integers, so the order of adding does not matter."""
+    block, wrapping, particles, *sums = (
+        np.concatenate([part[name].astype(np.int64) for part in parts]) for name in TABLES["bin"]
+    )
+    key = (block * 4 + wrapping) << 32 | particles
+    order = np.argsort(key)
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    columns = [column[order[starts]] for column in (block, wrapping, particles)]
+    columns += [np.add.reduceat(column[order], starts) for column in sums]
+    kinds = TABLES["bin"].items()
+    return {name: column.astype(kind) for (name, kind), column in zip(kinds, columns, strict=True)}
+
+
+def _sweep_table(run: ck.Trace | ck.Invasion, volume: float) -> dict[str, Array]:
+    particles = np.rint(run.rho * volume)
+    columns = {"particles": particles, "largest": np.rint(run.gamma * particles)}
+    if isinstance(run, ck.Invasion):
+        columns |= {"wrapping": run.wrapping, "proposals": np.rint(run.z * volume)}
+    else:
+        columns |= {"wrapping": run.wrapping, "clusters": run.clusters, "d_perc": run.d_perc}
+    return {
+        name: columns.get(name, 0 * particles).astype(kind)
+        for name, kind in TABLES["sweep"].items()
+    }
+
+
+def _keep_rows(spec: RunSpec, data: dict[str, Array], rows: dict[str, Array], done: int) -> None:
+    """Add what the run keeps of these rows of the sweep table, which follow ``done`` sweeps."""
+    numbers = done + 1 + np.arange(len(rows["particles"]))
+    if spec.keep == JOINT:  # enough to tell whether a repeat has the same bits so far
+        kept = numbers & (numbers - 1) == 0
+    else:
+        kept = numbers <= (spec.length if spec.keep == "series" else spec.burn_in + SERIES_PREFIX)
+    for name in TABLES["sweep"]:
+        data[name] = np.concatenate([data[name], rows[name][kept]])
+
+
+def _keep_measurements(spec: RunSpec, data: dict[str, Array], run: ck.Run, first: int) -> None:
+    """Add a run's sweeps to the sums; ``first`` measured sweeps came before them."""
+    rows = _sweep_table(run, spec.volume)
+    if (log_weights := run.log_weights) is None:
+        for name, sums in zip(TABLES["size"], run.histogram_sums, strict=True):
+            data[name] = data[name] + sums if len(data[name]) else sums
+    else:
+        before, last = (int(data[name].sum()) for name in TABLES["trip"])
+        passages, last = weights.count_passages(
+            run.clusters, run.wrapping, len(spec.sides), weights.flat_range(log_weights), last
+        )
+        _set_table(data, "trip", [before + passages], [last])
+    if spec.keep == "histograms":
+        data |= _merged([data, _as_bins(rows, first, spec.sweeps)])
+    elif spec.keep == JOINT:
+        joint.add(data, spec, log_weights, rows, first)
+        if first + len(run.rho) == spec.sweeps:
+            joint.finish(data, log_weights)
+
+
+def _set_table(data: dict[str, Array], table: str, *columns: ArrayLike) -> None:
+    for (name, kind), column in zip(TABLES[table].items(), columns, strict=True):
+        data[name] = np.array(column, kind)
+
+
+def _invade(result: Result, data: dict[str, Array], done: int, **controls: Any) -> _State:
+    spec = result.spec
+    kept = result.done if result.state else 0  # with no state it can only start anew
+    run = ck.invade(
+        int(spec.q),
+        spec.sides,
+        spec.T,
+        steps=done - kept,
+        start=ck.State.from_arrays(result.state) if kept else None,
+        seed=None if kept else spec.seed,
+        rule="density" if spec.fixed_density else "percolation",
+        rho=spec.fixed_density or None,
+        **controls,
+    )
+    for name, column in _sweep_table(run, spec.volume).items():
+        data[name] = np.concatenate([data[name][:kept], column])
+    return run.state.to_arrays() if run.state and done < spec.length else {}
+
+
+def _learn(result: Result, data: dict[str, Array], done: int, **controls: Any) -> _State:
+    spec = result.spec
+    guess = spec.weights.log_weights if isinstance(spec.weights, WeightTable) else None
+    learner = weights.Learner(spec.model, spec.burn_in, spec.start, spec.seed, spec.sampler, guess)
+    if result.done:
+        learner.resume(result.state)
+    so_far = result.done
+    for run in learner.advance(done - result.done, **controls):
+        _keep_rows(spec, data, _sweep_table(run, spec.volume), so_far)
+        so_far += len(run.rho)
+    # Once the weights are frozen, the chain's state has them.
+    return learner.to_arrays() if done < spec.burn_in else run.state.to_arrays()
+
+
+def _sweep(result: Result, data: dict[str, Array], done: int, **controls: Any) -> _State:
+    spec, measuring = result.spec, done > result.spec.burn_in
+    burn_in = max(0, spec.burn_in - result.done) if measuring else 0
+    given = spec.weights if isinstance(spec.weights, WeightTable) and not result.done else None
+    run = ck.simulate(
+        spec.model,
+        done - result.done - burn_in,
+        burn_in,
+        start=ck.State.from_arrays(result.state) if result.done else spec.start,
+        seed=None if result.done else spec.seed,
+        sampler=spec.sampler,
+        log_weights=given.log_weights if given else None,
+        **controls,
+    )
+    _keep_rows(spec, data, _sweep_table(run.burn_in, spec.volume), result.done)
+    _keep_rows(spec, data, _sweep_table(run, spec.volume), result.done + burn_in)
+    if run.log_weights is not None:
+        table = WeightTable.of(run.log_weights)
+        _set_table(data, "weight", table.K, table.log)
+    if measuring:
+        _keep_measurements(spec, data, run, result.done + burn_in - spec.burn_in)
+    return run.state.to_arrays() if done < spec.length else {}
+
+
+def advance(
+    result: Result,
+    sweeps: int,
+    progress: Callable[[int, int], object] | None = None,
+    *,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Return the result after up to so many more sweeps. It touches no file.
+
+    Setting ``stop`` ends the call with an InterruptedError.
+    """
+    spec = result.spec
+    end = min(result.done + sweeps, spec.length)
+    steps = [(_invade if spec.sampler == INVADED else _sweep, end)]
+    if spec.learns and result.done < spec.burn_in:
+        steps = [(_learn, min(end, spec.burn_in))] + steps * (end > spec.burn_in)
+    for step, done in steps:
+        began, data = time.thread_time(), dict(result.data)
+        state = step(result, data, done, progress=progress or False, stop=stop)
+        seconds = result.cpu_seconds + time.thread_time() - began
+        result = Result(spec, data, done, seconds, state=state)
+    return result

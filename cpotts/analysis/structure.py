@@ -1,0 +1,174 @@
+"""Pair correlations and structure factors of a chain's frames.
+
+Errors are from a jackknife over 20 blocks of consecutive frames, so a block must be longer than
+the autocorrelation time. Too few frames draw a warning, as do those of another box or q.
+"""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import cpotts_kernel as ck
+from cpotts.analysis.exact import ball_volumes
+from cpotts.analysis.statistics import Array, Estimate, _warn_of_short_blocks, jackknife_error
+from cpotts.formats._frame_checks import checked_frames
+from cpotts.formats.trajectory import whole_number
+
+BLOCKS = 20
+_MOST_MODES = 10**6
+
+
+class PairCorrelations(NamedTuple):
+    """g(r) in each bin. It is 1 if the same particles are scattered at random."""
+
+    #: The borders of the bins.
+    edges: Array
+    #: Their middles.
+    r: Array
+    like: list[Estimate]
+    unlike: list[Estimate]
+
+
+class StructureFactors(NamedTuple):
+    """S(k) in each bin that holds a mode of the box. Both are 1 for ideal gases."""
+
+    #: The root mean square of the bin's wave numbers.
+    k: Array
+    #: The mean of abs(ρ_k)² over that of N, where ρ_k sums exp(i k x) over all particles.
+    density: list[Estimate]
+    #: The same of Σ_a abs(ρ_ak - ρ_k / q)² / (1 - 1/q), where ρ_ak sums over type a alone.
+    type: list[Estimate]
+
+
+def _typed(model: ck.Model, frames: Iterable[ck.Configuration]) -> Iterator[tuple[Array, Array]]:
+    """Yield each frame's points, in [0, L), and types."""
+    if model.q < 2:
+        raise ValueError(f"q must be at least 2 to tell like from unlike, not {model.q}")
+    for frame, positions in checked_frames(model, frames):
+        if frame.types is None:
+            raise ValueError("frames must have types, which needs a whole q")
+        yield np.clip(positions, 0, np.nextafter(model.sides, 0)), np.asarray(frame.types)
+
+
+def _checked_bins(model: ck.Model, bins: int, name: str, limit: float) -> int:
+    if not isinstance(model, ck.Model):
+        raise TypeError(f"model must be a Model, not {type(model).__name__}")
+    if not isinstance(limit, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {limit!r}")
+    return whole_number("bins", bins)
+
+
+def _ratios(sums: list[Array], norms: list[float], scale: Array) -> list[Estimate]:
+    """Return the frames' total ``sums`` over their total ``norms``, times a scale."""
+    if len(sums) < BLOCKS:
+        raise ValueError(f"frames must be at least {BLOCKS} for an error, not {len(sums)}")
+    table = np.column_stack([norms, sums]).astype(float)
+    _warn_of_short_blocks(table[:, 0], BLOCKS)  # N and the types' shares are slowest to change
+    blocks = np.array([block.sum(axis=0) for block in np.array_split(table, BLOCKS)])
+    versions = blocks.sum(axis=0) - np.vstack([0 * blocks[0], blocks])
+    if not versions[:, 0].all():  # such pairs were hardly ever there
+        return [Estimate(math.nan, math.nan)] * len(scale)
+    whole, *partial = versions[:, 1:] / versions[:, :1] * scale
+    return list(map(Estimate, whole.tolist(), jackknife_error(partial).tolist()))
+
+
+def pair_correlations(
+    model: ck.Model, frames: Iterable[ck.Configuration], r_max: float = 3.0, bins: int = 60
+) -> PairCorrelations:
+    """Return g(r) for like and for unlike pairs.
+
+    Each is relative to the mean number of such pairs in the box, so it tends to 1 within an
+    ordered phase too.
+    """
+    bins = _checked_bins(model, bins, "r_max", r_max)
+    if not 0 < r_max < min(model.sides) / 2:
+        raise ValueError(f"r_max must be above 0 and below half of L = {model.L}, not {r_max}")
+    edges = np.linspace(0, float(r_max), bins + 1)
+    limits = np.nextafter(edges[1:], 0)  # a bin holds its inner border, and not its outer one
+
+    def count(points: Array) -> Array:
+        if len(points) < 2:
+            return np.zeros(bins, np.int64)
+        tree = KDTree(points, boxsize=model.sides)
+        within = tree.count_neighbors(tree, limits)
+        return np.diff(within, prepend=len(points))  # each point has found itself too
+
+    like, unlike, like_pairs, unlike_pairs = [], [], [], []
+    for points, types in _typed(model, frames):
+        kinds, sizes = np.unique(types, return_counts=True)
+        like.append(sum((count(points[types == a]) for a in kinds), np.zeros(bins, np.int64)))
+        unlike.append(count(points) - like[-1])
+        like_pairs.append(float(sizes @ (sizes - 1)))
+        unlike_pairs.append(float(len(types) ** 2 - sizes @ sizes))
+    scale = model.volume / np.diff(ball_volumes(edges, model.d))
+    return PairCorrelations(
+        edges,
+        (edges[1:] + edges[:-1]) / 2,
+        _ratios(like, like_pairs, scale),
+        _ratios(unlike, unlike_pairs, scale),
+    )
+
+
+def _fourier_sums(model: ck.Model, most: list[int]) -> Callable[[Array], Array]:
+    """Return a function that sums exp(i k x) over points, for so many modes along each axis.
+
+    The first axis has only k >= 0, since opposite modes are conjugate.
+    """
+
+    def waves(points: Array, axis: int) -> Array:
+        first = np.exp(2j * np.pi * points[:, axis] / model.sides[axis])
+        powers = np.vander(first, most[axis] + 1, increasing=True)
+        return np.hstack([powers[:, :0:-1].conj(), powers]) if axis else powers
+
+    def sums(points: Array) -> Array:
+        axes = [waves(points, axis) for axis in range(model.d)]
+        if model.d < 3:
+            return axes[0].sum(axis=0) if model.d == 1 else (axes[0].T @ axes[1]).ravel()
+        return np.ravel([(axes[1].T * wave) @ axes[2] for wave in axes[0].T])
+
+    return sums
+
+
+def structure_factors(
+    model: ck.Model, frames: Iterable[ck.Configuration], k_max: float = 8.0, bins: int = 40
+) -> StructureFactors:
+    """Return the structure factors of density and of type, from every mode with 0 < k <= k_max.
+
+    That of the density tends to Var(N) / mean(N) at small k, if correlations are short.
+    """
+    bins = _checked_bins(model, bins, "k_max", k_max)
+    k_max *= 1 + 1e-12  # a mode right at the limit counts
+    steps = 2 * np.pi / np.array(model.sides)
+    if not steps.min() <= k_max < math.inf or np.prod(2 * k_max / steps + 1) > _MOST_MODES:
+        raise ValueError(
+            f"k_max must reach the box's first mode, {steps.min():.3g}, and hold at most "
+            f"{_MOST_MODES:,} modes, unlike {k_max:g}"
+        )
+    most = (k_max // steps).astype(int).tolist()
+    indices = [np.arange(-n if axis else 0, n + 1) for axis, n in enumerate(most)]
+    vectors = np.stack(np.meshgrid(*indices, indexing="ij"), -1).reshape(-1, model.d) * steps
+    k = np.linalg.norm(vectors, axis=1)
+    weights = ((k > 0) & (k <= k_max)) * (1 + (vectors[:, 0] > 0))
+    bin_of = np.minimum(k / k_max * bins, bins - 1).astype(int)
+    modes = np.bincount(bin_of, weights)
+
+    def binned(values: Array) -> Array:
+        return np.bincount(bin_of, weights * values)[modes > 0] / modes[modes > 0]
+
+    fourier, density, by_type, particles = _fourier_sums(model, most), [], [], []
+    for points, types in _typed(model, frames):
+        whole, squares = np.zeros(len(k), complex), np.zeros(len(k))
+        for a in np.unique(types):
+            part = fourier(points[types == a])
+            whole, squares = whole + part, squares + abs(part) ** 2
+        density.append(binned(abs(whole) ** 2))
+        by_type.append(binned(squares - abs(whole) ** 2 / model.q) / (1 - 1 / model.q))
+        particles.append(float(len(points)))
+    ones = np.ones(np.count_nonzero(modes))
+    return StructureFactors(
+        np.sqrt(binned(k**2)), _ratios(density, particles, ones), _ratios(by_type, particles, ones)
+    )

@@ -1,0 +1,1 @@
+"""From a file or a call, through runs and workers, to an archive."""

@@ -1,0 +1,396 @@
+"""Read a campaign file, and expand it into checked runs with their seeds."""
+
+import hashlib
+import itertools
+import json
+import math
+import tomllib
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import cpotts_kernel as ck
+from cpotts.analysis.weight_table import WeightTable
+from cpotts.analysis.weights import LEAST_SWEEPS
+from cpotts.formats import hints, potentials
+from cpotts.formats.files import _read_text, user_path
+
+MAX_RUNS = 100_000
+MAX_SERIES = 10**7
+#: Longer runs keep histograms unless they ask for series.
+DEFAULT_SERIES_LIMIT = 200_000
+INVADED = "invaded"
+FLAT, JOINT = "flat", "joint"
+_MOST_SWEEPS = 2 * 10**9
+_LEAST_USUAL_LEARNING = 10_000
+
+_DEFAULTS: dict[str, Any] = {
+    "T": 0.0,
+    "d": None,
+    "start": "ordered",
+    "sampler": "systematic",
+    "burn_in": None,
+    "replica": 0,
+    "keep": None,
+    "z": None,
+    "rho": None,
+    "weights": "none",
+    "potential": "step",
+}
+_REQUIRED = ("q", "L", "sweeps")
+_RUN_KEYS = (*_REQUIRED, *_DEFAULTS)
+_WORD_KEYS = ("start", "sampler", "keep", "weights", "potential")
+#: A range reaches its end if it misses by less than this share of a step.
+_ROUNDING = Decimal("1e-6")
+
+_Warn = Callable[[str], None]
+
+
+class CampaignError(ValueError):
+    """A campaign cannot be run as written."""
+
+
+class CampaignWarning(UserWarning):
+    """A campaign can be run, but may not say what its writer meant."""
+
+
+def _digest(fields: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """Everything that decides a run's result."""
+
+    root_seed: int
+    q: float
+    z: float  # 0 in an invaded-cluster run, which finds it
+    T: float
+    sides: tuple[float, ...]
+    sampler: str
+    start: str
+    burn_in: int
+    sweeps: int
+    replica: int
+    keep: str
+    fixed_density: float  # of the invaded-cluster density rule, else 0
+    weights: str | WeightTable = "none"  # or "flat"
+    potential: potentials.Shells = ()
+
+    @classmethod
+    def from_json(cls, text: str) -> "RunSpec":
+        fields = json.loads(text)
+        if isinstance(table := fields.get("weights"), dict):
+            fields["weights"] = WeightTable(tuple(table["K"]), tuple(table["log"]), table["learn"])
+        if shells := fields.get("potential"):
+            heights = map(float, shells["heights"])
+            fields["potential"] = tuple(zip(shells["radii"], heights, strict=True))
+        return cls(**{**fields, "sides": tuple(fields["sides"])})
+
+    def _fields(self) -> dict[str, Any]:
+        """Return the fields as JSON has them. Unused keys of format 2 must not change a seed."""
+        fields = dict(vars(self))
+        del fields["weights"], fields["potential"]
+        if self.weighted:
+            fields["weights"] = FLAT if self.weights == FLAT else vars(self.weights)
+        if self.potential:
+            fields["potential"] = {
+                "radii": [radius for radius, _ in self.potential],
+                "heights": ["inf" if h == math.inf else h for _, h in self.potential],
+            }
+        return fields
+
+    def to_json(self) -> str:
+        return json.dumps(self._fields(), sort_keys=True)
+
+    @property
+    def weighted(self) -> bool:
+        return self.weights != "none"
+
+    @property
+    def learns(self) -> bool:
+        """Whether the burn-in is spent on learning weights."""
+        return self.weights.learn if isinstance(self.weights, WeightTable) else self.weighted
+
+    @property
+    def format_version(self) -> int:
+        """The oldest archive format that can hold this run."""
+        return 2 if self.weighted or self.potential or self.keep == JOINT else 1
+
+    @property
+    def name(self) -> str:
+        """A short name that differs between any two different runs."""
+        return _digest(self._fields())[:20]
+
+    @property
+    def seed(self) -> int:
+        """Sixty bits of a hash of the root seed and the parameters, whatever is kept."""
+        return int(_digest({**self._fields(), "keep": None})[:15], 16)
+
+    @property
+    def model(self) -> ck.Model:
+        potential = potentials.from_shells(self.potential)
+        return ck.Model(self.q, self.z, self.T, self.sides, potential=potential)
+
+    @property
+    def potential_name(self) -> str:
+        return potentials.name(potentials.from_shells(self.potential))
+
+    @property
+    def volume(self) -> float:
+        return math.prod(self.sides)
+
+    @property
+    def length(self) -> int:
+        """The number of sweeps, burn-in included."""
+        return self.burn_in + self.sweeps
+
+    @property
+    def seconds_per_sweep(self) -> float:
+        """A rough guess, for the expected CPU time and the first checkpoint."""
+        if self.sampler == "birth-death":
+            return 1e-3
+        per_particle = (70 + (2 if self.T == 0 else 4) * self.q) * (4, 1, 2)[len(self.sides) - 1]
+        seconds = 1e-9 * (per_particle * (self.z or 5) * self.volume + 200 * self.q + 2000)
+        return seconds * (1.3 if self.weighted else 1) * (1.5 if len(self.potential) > 1 else 1)
+
+    def __str__(self) -> str:
+        sides = " x ".join(f"{side:g}" for side in self.sides)
+        return (
+            f"q={self.q:g} z={self.z:g} T={self.T:g} L={sides} {self.sampler} {self.start} "
+            f"{self.burn_in}+{self.sweeps} replica={self.replica} seed={self.root_seed}"
+        ) + (
+            f" weights={self.weights}" * self.weighted
+            + f" potential={self.potential_name}" * bool(self.potential)
+        )
+
+
+def _nearest(word: str, options: tuple[str, ...], what: str) -> str:
+    """Return the option that ``word`` spells, in any case and with - or _."""
+    for option in options:
+        if hints.plain(option) == hints.plain(word):
+            return option
+    guess = hints.likely_option(word, options)
+    question = f"; did you mean {guess!r}?" if guess else ""
+    raise CampaignError(f"unknown {what} {word!r}{question} (valid: {', '.join(options)})")
+
+
+def _refuse_misplaced(table: Any, keys: tuple[str, ...], place: str) -> None:
+    for typed in table if isinstance(table, dict) else ():
+        if hints.plain(typed) in map(hints.plain, keys):
+            raise CampaignError(f"{typed} belongs {place}")
+
+
+def _known_keys(table: Any, keys: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise CampaignError(f"expected a table of keys, not {table!r}")
+    found: dict[str, Any] = {}
+    for typed, value in table.items():
+        key = _nearest(typed, keys, "key")
+        if key in found:
+            raise CampaignError(f"{key} is given twice")
+        found[key] = value
+    if missing := [key for key in required if key not in found]:
+        raise CampaignError(f"{' and '.join(missing)} must be given")
+    return found
+
+
+def _word(key: str, value: Any, options: tuple[str, ...]) -> str:
+    if not isinstance(value, str):
+        raise CampaignError(f"{key} must be one of {', '.join(options)}, not {value!r}")
+    return _nearest(value, options, key)
+
+
+def _whole(key: str, value: Any, least: int) -> int:
+    if type(value) not in (int, float) or not least <= value < 2**63 or value != int(value):
+        raise CampaignError(f"{key} must be a whole number from {least} to 2^63, not {value!r}")
+    return int(value)
+
+
+def _too_many(count: int) -> CampaignError:
+    return CampaignError(f"that makes {count:,} runs, over the limit of {MAX_RUNS:,}")
+
+
+def _values(key: str, value: Any, warn: _Warn) -> list[Any]:
+    """Return the values that a scalar, a list or a range stands for."""
+    if value == []:
+        raise CampaignError(f"{key} is an empty list")
+    if isinstance(value, dict) and key not in ("weights", "potential"):
+        return _range(key, value, warn)
+    values = value if isinstance(value, list) else [value]
+    for item in values:
+        if key not in _WORD_KEYS and isinstance(item, str) and item[:1].isdigit():
+            advice = hints.quoted_number_advice(item)
+            raise CampaignError(f"{key} must be a number, not {item!r}; {advice}")
+    return values
+
+
+def _range(key: str, value: dict[str, Any], warn: _Warn) -> list[float]:
+    ends = _known_keys(value, ("from", "to", "step"), ("from", "to", "step"))
+    if any(type(end) not in (int, float) or not math.isfinite(end) for end in ends.values()):
+        raise CampaignError(f"the range of {key} must be finite numbers, not {value!r}")
+    # Decimal steps give exactly the numbers that one would type in a list.
+    first, last, step = (Decimal(repr(ends[name])) for name in ("from", "to", "step"))
+    if step <= 0 or last < first:
+        raise CampaignError(f"the range of {key} needs step > 0 and to >= from")
+    count = int((last - first) / step) + 1
+    if count > MAX_RUNS:
+        raise _too_many(count)
+    values = [float(first + i * step) for i in range(count)]
+    gap = last - (first + (count - 1) * step)
+    if step - gap < _ROUNDING * step:  # a step such as 1/6, rounded up
+        values.append(float(last))
+    elif gap > _ROUNDING * min(step, last - first):
+        warn(
+            f"the range of {key} stops at {values[-1]:.12g}, since steps of {step} "
+            f"from {first} miss its end, {last}"
+        )
+    return values
+
+
+def _weights(value: Any) -> str | WeightTable:
+    if isinstance(value, str):
+        return _word("weights", value, ("none", FLAT))
+    if not isinstance(value, dict):
+        raise CampaignError(
+            'weights must be "flat", "none" or a table such as '
+            f"{{ K = [0, 5, 9], log = [0, 1.5, 0.5] }}, not {value!r}"
+        )
+    return WeightTable.checked(**_known_keys(value, ("K", "log", "learn"), ("log",)))
+
+
+def _potential(value: Any, folder: Path) -> ck.Potential | None:
+    if isinstance(value, dict):
+        table = _known_keys(value, ("radii", "heights"), ("radii", "heights"))
+        if isinstance(table["heights"], list):  # as JSON has it
+            table["heights"] = [math.inf if h == "inf" else h for h in table["heights"]]
+        value = ck.Potential(**table)
+    return potentials._as_potential(value, folder)
+
+
+def _keep(given: Any, sweeps: int, invaded: bool, weighted: bool) -> str:
+    if given is None:
+        short = invaded or sweeps <= DEFAULT_SERIES_LIMIT
+        return "series" if short else JOINT if weighted else "histograms"
+    keep = _word("keep", given, ("series",) if invaded else ("series", "histograms", JOINT))
+    if weighted and keep == "histograms":
+        raise CampaignError(
+            "keep = 'histograms' drops K, which a run with weights needs; use keep = 'joint'"
+        )
+    return keep
+
+
+def _spec(root_seed: int, given: dict[str, Any]) -> RunSpec:
+    sampler = _word("sampler", given["sampler"], (*ck.SAMPLERS, INVADED))
+    start = _word("start", given["start"], ck.STARTS)
+    invaded, rho = sampler == INVADED, given["rho"]
+    if invaded == (given["z"] is not None):
+        raise CampaignError(
+            "an invaded run finds z: leave it out" if invaded else "z must be given"
+        )
+    if rho is not None and not (invaded and type(rho) in (int, float) and 0 < rho < math.inf):
+        raise CampaignError("rho must be a positive number, and is for invaded runs only")
+    z, potential = given["z"] if not invaded else rho or 2, given["potential"]
+    if invaded and potential:
+        raise CampaignError("potential must be the step for an invaded run")
+    model = ck.Model(given["q"], z, given["T"], given["L"], given["d"], potential)
+    ck.check(model, "systematic" if invaded else sampler, start)
+    if invaded and rho is None and min(model.sides) <= 2:
+        raise CampaignError("L must be above 2 for the percolation rule")
+    weights, sweeps = _weights(given["weights"]), _whole("sweeps", given["sweeps"], 1)
+    if weights != "none" and sampler in ("birth-death", INVADED):
+        raise CampaignError(f"weights are for the two scans, not for the {sampler} sampler")
+    learns = weights.learn if isinstance(weights, WeightTable) else weights == FLAT
+    usual = max(_LEAST_USUAL_LEARNING, sweeps // 4) if learns else 250
+    burn_in = _whole("burn_in", usual if given["burn_in"] is None else given["burn_in"], 0)
+    if learns and burn_in < LEAST_SWEEPS:
+        raise CampaignError(f"burn_in must be at least {LEAST_SWEEPS} to learn weights in")
+    keep = _keep(given["keep"], sweeps, invaded, weights != "none")
+    in_series = {"series": burn_in + sweeps, "histograms": burn_in, JOINT: 0}[keep]
+    if in_series > MAX_SERIES or max(burn_in, sweeps) > _MOST_SWEEPS:
+        raise CampaignError(
+            f"burn_in and sweeps pass the limit of {MAX_SERIES:,} sweeps in a series, "
+            "or 2e9 with keep = 'histograms' or 'joint'"
+        )
+    return RunSpec(
+        root_seed=root_seed,
+        q=float(model.q),
+        z=0.0 if invaded else model.z,
+        T=model.T,
+        sides=model.sides,
+        sampler=sampler,
+        start="empty" if invaded else start,
+        burn_in=burn_in,
+        sweeps=sweeps,
+        replica=_whole("replica", given["replica"], 0),
+        keep=keep,
+        fixed_density=float(rho or 0),
+        weights=weights,
+        potential=potentials.to_shells(potential),
+    )
+
+
+def _parse(text: str, warn: _Warn, folder: Path) -> list[RunSpec]:
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        advice = hints.syntax_advice(text, str(error))
+        raise CampaignError(
+            f"not valid TOML: {error}" + (f"; {advice}" if advice else "")
+        ) from None
+    for doubt in hints.doubtful_numbers(text):
+        warn(doubt)
+    _refuse_misplaced(document, _RUN_KEYS, "in a table of runs: put a line [[runs]] above it")
+    top = _known_keys(document, ("seed", "runs"), ())
+    for table in top["runs"] if isinstance(top.get("runs"), list) else [top.get("runs")]:
+        _refuse_misplaced(table, ("seed",), "above the first [[runs]]; within one, vary replica")
+    top = _known_keys(top, ("seed", "runs"), ("seed", "runs"))
+    root_seed = _whole("seed", top["seed"], 0)
+    if isinstance(top["seed"], float) and root_seed >= 2**53:
+        warn(f"seed has a point or an exponent, so it is rounded to {root_seed}")
+    tables = top["runs"] if isinstance(top["runs"], list) else [top["runs"]]
+    if not tables:
+        raise CampaignError("runs is empty")
+    number, grids, specs = 0, [], []
+    try:
+        for number, table in enumerate(tables, 1):
+            given = _DEFAULTS | _known_keys(table, _RUN_KEYS, _REQUIRED)
+            grid = {key: _values(key, given[key], warn) for key in given}
+            grid["potential"] = [_potential(value, folder) for value in grid["potential"]]
+            grids.append((number, grid))
+        count = sum(math.prod(map(len, grid.values())) for _, grid in grids)
+        if count > MAX_RUNS:
+            raise _too_many(count)
+        for number, grid in grids:  # noqa: B007 (the message below names it)
+            for values in itertools.product(*grid.values()):
+                specs.append(_spec(root_seed, dict(zip(grid, values, strict=True))))
+    except (TypeError, ValueError, OSError) as error:
+        raise CampaignError(f"[[runs]] table {number}: {error}") from None
+    return list(dict.fromkeys(specs))
+
+
+def parse_campaign(text: str) -> list[RunSpec]:
+    """Return a campaign's runs in the order written, each once. All are checked first.
+
+    What is valid but probably not meant gives a :class:`CampaignWarning`. The files of
+    potentials are sought from the current folder.
+    """
+    return _parse(text, lambda doubt: warnings.warn(doubt, CampaignWarning, stacklevel=1), Path())
+
+
+def read_campaign(path: str | Path) -> list[RunSpec]:
+    """Return the runs of a campaign file, in UTF-8 or UTF-16 and with any line ends.
+
+    The files of potentials are sought from the campaign file's folder.
+    """
+    try:
+        return _parse(
+            _read_text(user_path(path)),
+            lambda doubt: warnings.warn(f"{path}: {doubt}", CampaignWarning, stacklevel=1),
+            user_path(path).parent,
+        )
+    except CampaignError as error:
+        raise CampaignError(f"{path}: {error}") from None

@@ -1,0 +1,71 @@
+"""Re-run archived runs and compare."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import cpotts_kernel as ck
+from cpotts.analysis.results import TABLES, Result, advance
+from cpotts.analysis.statistics import Estimate, block_estimate, mean_estimate
+from cpotts.campaigns.archive import Archive
+from cpotts.campaigns.campaign import JOINT, RunSpec
+
+_TOLERANCE = 5  # standard errors; more than the usual four, as many runs are compared
+_MOST_SWEEPS_IN_MEMORY = 10**6
+
+
+class Verdict(NamedTuple):
+    passed: bool
+    message: str
+
+
+def _repeated(spec: RunSpec, sweeps: int) -> Result:
+    result = Result(spec)
+    while result.done < sweeps:
+        result = advance(result, min(sweeps - result.done, _MOST_SWEEPS_IN_MEMORY))
+    return result
+
+
+def _density(result: Result) -> Estimate:
+    if result.spec.weighted or result.spec.keep == JOINT:
+        return result.mean("rho", warn=False)
+    rho = result.series("rho")
+    return max(mean_estimate(rho, warn=False), block_estimate(rho, warn=False))
+
+
+def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) -> Verdict:
+    """Repeat the beginning of a run from its seed: so many sweeps, or about so many seconds.
+
+    The bits must match if the stream version does. Otherwise the whole stored series is
+    repeated, however long that takes, and the mean density must agree within errors.
+    """
+    spec = result.spec
+    stored = spec.length if spec.keep == JOINT else len(result.data["particles"])
+    if result.stream_version != ck.STREAM_VERSION:
+        if spec.sweeps < 20:
+            return Verdict(False, "another stream version, and too short to compare within errors")
+        gap = abs(_density(result).sigmas_from(_density(_repeated(spec, stored))))
+        return Verdict(
+            gap <= _TOLERANCE, f"another stream version; {gap:.1f} standard errors apart"
+        )
+    wanted = seconds / spec.seconds_per_sweep if sweeps is None else sweeps
+    affordable = max(1, int(min(wanted, spec.length)))
+    if spec.keep == JOINT and affordable < spec.length:  # only these sweeps have a row
+        affordable = 2 ** (affordable.bit_length() - 1)
+    again = _repeated(spec, affordable if affordable == spec.length else min(affordable, stored))
+    if again.finished:
+        same = again.checksum == result.checksum
+    else:
+        rows = len(again.data["particles"])
+        same = all(np.array_equal(again.data[k], result.data[k][:rows]) for k in TABLES["sweep"])
+    outcome = "the same bits" if same else "DIFFERENT bits"
+    return Verdict(
+        same, f"{outcome} in {'all' if again.finished else 'the first'} {again.done} sweeps"
+    )
+
+
+def sample(archive: Archive, count: int) -> list[Result]:
+    """Return runs that are spread evenly through an archive."""
+    return [
+        archive[i] for i in np.linspace(0, len(archive) - 1, min(count, len(archive)), dtype=int)
+    ]

@@ -1,0 +1,189 @@
+"""Compute pieces of runs on this machine's cores or on a Dask cluster."""
+
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import cpotts_kernel as ck
+from cpotts.analysis.results import Result, advance
+from cpotts.campaigns.campaign import CampaignError
+
+#: A longer result, and the seconds that it took.
+Piece = tuple[Result, float]
+
+_IDLE_SECONDS_BEFORE_NOTICE = 2.0
+_RESUME = "the same command goes on from the last checkpoints"
+
+
+class Workers(Protocol):
+    def capacity(self) -> int:
+        """Return how many pieces to keep going at once."""
+
+    def submit(self, result: Result, sweeps: int) -> Future[Any]:
+        """Start a piece of a run."""
+
+    def collect(self, future: Future[Any]) -> Piece:
+        """Return a piece that is done, or raise what ended it."""
+
+
+def _timed_piece(result: Result, sweeps: int, stop: threading.Event | None = None) -> Piece:
+    began = time.monotonic()
+    try:
+        return advance(result, sweeps, stop=stop), time.monotonic() - began
+    except MemoryError:
+        raise MemoryError(
+            f"in the run {result.spec}; with fewer workers or more memory, {_RESUME}"
+        ) from None
+
+
+class _Threads:
+    """Threads suffice, since the kernel releases the GIL, and they cannot outlive a kill."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.stop = threading.Event()
+        self.started: list[threading.Thread] = []
+
+    def capacity(self) -> int:
+        return self.count
+
+    def submit(self, result: Result, sweeps: int) -> Future[Any]:
+        future: Future[Piece] = Future()
+
+        def work() -> None:
+            try:
+                future.set_result(_timed_piece(result, sweeps, self.stop))
+            except BaseException as error:
+                future.set_exception(error)
+
+        # Python waits at exit for a ThreadPoolExecutor, and a compilation cannot be stopped.
+        thread = threading.Thread(target=work, name="cpotts piece", daemon=True)
+        thread.start()
+        self.started = [*filter(threading.Thread.is_alive, self.started), thread]
+        return future
+
+    def collect(self, future: Future[Any]) -> Piece:
+        return future.result()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def threads(count: int | None = None) -> Iterator[Workers]:
+    """Work in so many threads, by default one for each core."""
+    workers = _Threads(count or _cores())
+    try:
+        yield workers
+    finally:
+        workers.stop.set()
+        deadline = time.monotonic() + 1
+        for thread in workers.started:
+            thread.join(max(0, deadline - time.monotonic()))
+
+
+def _piece_on_cluster(result: Result, sweeps: int) -> Piece:
+    if result.stream_version != ck.STREAM_VERSION:
+        raise CampaignError("a worker's cpotts has another stream version; install the same one")
+    return _timed_piece(result, sweeps)
+
+
+def _sealed_call() -> Callable[[bytes], bytes]:
+    """Return a function that Dask can pass on without importing cpotts.
+
+    A nested function travels by value. So the scheduler needs no cpotts, and a worker without
+    it fails the task, where it would otherwise drop the scheduler's message in silence.
+    """
+
+    def cpotts_piece(call: bytes) -> bytes:
+        from distributed import get_worker
+
+        worker = f"the worker {get_worker().address}"
+        try:
+            try:
+                function, *arguments = pickle.loads(call)
+            except (ImportError, AttributeError) as error:
+                raise ImportError(f"{worker} lacks cpotts ({error})") from None
+            return pickle.dumps(function(*arguments))
+        except OSError as error:  # at the client, it would look like a lost connection
+            raise RuntimeError(
+                f"{worker} failed: {error}; once that is mended, {_RESUME}"
+            ) from None
+
+    return cpotts_piece
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self.client, self.address = client, address
+        self.pool = client.get_executor(pure=False, retries=2)
+        self.last_seen_workers: float | None = time.monotonic()  # None once their lack is told
+
+    @contextmanager
+    def _short_errors(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except ImportError as error:
+            raise CampaignError(f"{error}; install the same version there, and {_RESUME}") from None
+        except KilledWorker:
+            raise CampaignError(
+                f"one run's workers died repeatedly, perhaps for lack of memory or time; {_RESUME}"
+            ) from None
+        except Exception as error:
+            if self.client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise ConnectionError(f"lost the Dask scheduler at {self.address}; {_RESUME}") from None
+
+    def capacity(self) -> int:
+        with self._short_errors():
+            if self.client.status != "running":
+                raise ConnectionError
+            count = sum(self.client.nthreads().values())
+        if count:
+            self.last_seen_workers = time.monotonic()
+        elif (
+            self.last_seen_workers is not None
+            and time.monotonic() - self.last_seen_workers > _IDLE_SECONDS_BEFORE_NOTICE
+        ):
+            self.last_seen_workers = None
+            print(
+                f"\ncpotts: the Dask scheduler at {self.address} has no workers; waiting for one. "
+                f"After Ctrl-C, {_RESUME}",
+                file=sys.stderr,
+            )
+        return 1 + 2 * count  # an adaptive cluster grows only if tasks are waiting
+
+    def submit(self, result: Result, sweeps: int) -> Future[Any]:
+        call = pickle.dumps((_piece_on_cluster, result, sweeps))
+        with self._short_errors():
+            return self.pool.submit(_sealed_call(), call)
+
+    def collect(self, future: Future[Any]) -> Piece:
+        with self._short_errors():
+            return pickle.loads(future.result())
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Workers]:
+    """Work on the Dask cluster whose scheduler has this address."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise CampaignError(
+            "--scheduler needs Dask: install cpotts with its [dask] extra"
+        ) from None
+    try:
+        client = Client(address, set_as_default=False)
+    except OSError as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address} ({error})") from None
+    with client:
+        yield _Cluster(client, address)

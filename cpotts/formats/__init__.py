@@ -1,0 +1,1 @@
+"""Files and text: writing safely, and reading or writing potentials and trajectories."""

@@ -1,0 +1,1 @@
+"""Plots and drawings. Importing this package does not yet load Matplotlib."""

@@ -1,0 +1,126 @@
+"""Draw the evidence for a located transition."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cpotts.analysis.statistics import Estimate
+from cpotts.pictures.campaign import size_axis, size_colours
+from cpotts.transitions.order import planar_limits
+from cpotts.transitions.transition import Transition
+
+_BLUE, _ORANGE = "#0072B2", "#D55E00"
+_MOST_BINS = 80
+
+
+def _against_size(ax: Axes, found: Transition, estimates: list[Estimate], label: str) -> None:
+    sizes = [box.L for box in found.boxes]
+    values, errors = np.transpose(estimates)
+    ax.errorbar(sizes, values, errors, fmt="o", ms=4, color=_BLUE, label=label)
+    size_axis(ax, sizes)
+
+
+def _balance_points(ax: Axes, found: Transition) -> None:
+    _against_size(ax, found, [box.z for box in found.boxes], "each box")
+    ax.plot([box.L for box in found.fit.boxes], found.fit.fitted, "--", color="0.3", label="fit")
+    _estimate(ax, found, "balance point $z$")
+
+
+def _estimate(ax: Axes, found: Transition, label: str) -> None:
+    band = found.z_c - found.error, found.z_c + found.error
+    ax.axhspan(*band, color=_ORANGE, alpha=0.25, lw=0, label="$z_c$ ± one error")
+    ax.set(ylabel=label, title="The estimate")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.15 * (high - low))  # room for the legend
+    ax.legend(fontsize="small", loc="upper center", ncols=3)
+
+
+def _histograms(ax: Axes, found: Transition) -> None:
+    peaks, floor = [], 1e-2 * np.exp(-max(box.valley.value for box in found.boxes))
+    ends = []
+    for box, colour in zip(found.boxes, size_colours(len(found.boxes)), strict=True):
+        rho, chance = box.histogram
+        volume = box.L**found.d
+        particles = np.rint((rho - rho[0]) * volume).astype(int)
+        width = 1 + particles[-1] // _MOST_BINS
+        heights = np.bincount(particles // width, chance) / width
+        centres = rho[0] + (np.arange(len(heights)) * width + (width - 1) / 2) / volume
+        ax.plot(centres, heights, color=colour, lw=1.2, label=f"L = {box.L:g}")
+        peaks.append(heights.max())
+        ends += list(centres[heights > 0.03 * heights.max()][[0, -1]])
+    for index, (value, error) in enumerate(found.densities or ()):
+        label = None if index else "phases at $z_c$"
+        ax.axvline(value, color=_ORANGE, lw=1, label=label)
+        ax.axvspan(value - error, value + error, color=_ORANGE, alpha=0.25, lw=0)
+    ax.set(xlim=(min(ends), max(ends)), ylim=(floor * min(peaks), 2 * max(peaks)), yscale="log")
+    ax.set(xlabel=r"density $\rho$", ylabel="probability density")
+    ax.set_title("The density, with order and disorder equally likely")
+    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _wrapping(ax: Axes, found: Transition) -> None:
+    _against_size(ax, found, [box.partial_wrapping for box in found.boxes], "each box")
+    if found.d == 2:
+        divide, limit = planar_limits(found.q)
+        if found.q < 4:
+            ax.axhline(limit, color="0.3", ls="--", label="Coulomb gas, critical")
+        name = "tricritical" if found.q < 4 else "q = 4"
+        ax.axhline(divide, color="0.3", ls=":", label=f"Coulomb gas, {name}")
+        ax.legend(fontsize="small")
+    ax.set(ylabel="$P_1$", title="Wrapping in some directions but not all")
+    if 0 < found.boxes[-1].partial_wrapping.value < 0.02:
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+
+
+def _valleys(ax: Axes, found: Transition) -> None:
+    _against_size(ax, found, [box.valley for box in found.boxes], "each box")
+    top = max(1, ax.get_ylim()[1])
+    ax.set(ylim=(-0.04 * top, top), ylabel=r"depth in $\ln P(\rho)$")
+    ax.set_title("The valley between the peaks")
+
+
+def _equal_pressures(ax: Axes, found: Transition) -> None:
+    assert found._pressures
+    sizes = [box.L for box in found._pressures.boxes]
+    values, errors = np.transpose([z for z, _, _ in found._pressures.points])
+    ax.errorbar(sizes, values, errors, fmt="o", ms=4, color=_BLUE, label="each box")
+    size_axis(ax, sizes)
+    _estimate(ax, found, "$z$ of equal pressures")
+
+
+def _branches(ax: Axes, found: Transition) -> None:
+    assert found._pressures and found.densities
+    branches = found._pressures.branches
+    for rows, name, marker in (
+        (branches.disordered, "disordered", "o"),
+        (branches.ordered, "ordered", "s"),
+    ):
+        state = getattr(branches, f"{name}_state")
+        z = np.geomspace(rows[0, 0], rows[-1, 0], 200)
+        ax.plot(z, [state(activity)[1] for activity in z], color="0.5", lw=1)
+        ax.errorbar(
+            rows[:, 0], rows[:, 1], rows[:, 2], fmt=marker, ms=4, color=_BLUE, label=f"{name} runs"
+        )
+    sparse, dense = found.densities
+    ax.vlines(found.z_c, sparse.value, dense.value, _ORANGE, label="jump at $z_c$")
+    title = f"The pure phases at L = {found._pressures.boxes[-1].L:g}"
+    ax.set(xlabel="activity $z$", ylabel=r"density $\rho$", title=title)
+    ax.legend(fontsize="small")
+
+
+def plot_transition(found: Transition) -> Figure:
+    """Draw the estimates against L, and the evidence: histograms and P₁, or the pure phases."""
+    if found._pressures:
+        panels = [_equal_pressures, _branches]
+    else:
+        panels = [_balance_points, _histograms, _wrapping, _valleys]
+    rows = len(panels) // 2
+    figure = Figure(figsize=(10.5, 0.6 + 3.2 * rows), layout="constrained")
+    figure.suptitle(found.headline.replace("z_c", "$z_c$"))
+    for draw, ax in zip(panels, figure.subplots(rows, 2).flat, strict=True):
+        draw(ax, found)
+        ax.title.set_fontsize("medium")
+    return figure

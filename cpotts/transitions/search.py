@@ -1,0 +1,134 @@
+"""Grow a campaign in a folder until it answers the request."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import cpotts_kernel as ck
+from cpotts.analysis.statistics import Estimate
+from cpotts.campaigns.archive import Archive, ArchiveError, read_plan
+from cpotts.campaigns.campaign import parse_campaign, read_campaign
+from cpotts.campaigns.runner import CHECKPOINT_SECONDS, Workplace, workplace
+from cpotts.campaigns.summary import listing
+from cpotts.formats import potentials
+from cpotts.formats.files import SIGNATURE, refuse_foreign, write_atomically
+from cpotts.pictures._plain_style import plain_style
+from cpotts.transitions.plan import Step, _least_minutes, next_step
+from cpotts.transitions.request import ERROR, MAX_MINUTES, Request
+from cpotts.transitions.survey import Survey
+from cpotts.transitions.transition import Transition
+
+CAMPAIGN, ANSWER, PICTURE = "campaign.toml", "transition.json", "transition.png"
+
+
+def _write(path: Path, text: str) -> None:
+    refuse_foreign(path)
+    if not path.exists() or path.read_bytes() != text.encode():  # the disk may be full
+        write_atomically(path, lambda file: file.write(text.encode()))
+
+
+def _earlier_campaign(place: Workplace, request: Request) -> str:
+    """Return the text of the search that the folder holds, if it is of this model and seed."""
+    folder = place.folder
+    for name in (CAMPAIGN, ANSWER, PICTURE):
+        refuse_foreign(folder / name)
+    if not (folder / CAMPAIGN).exists():
+        if place.stored or read_plan(folder):
+            raise ArchiveError(
+                f"{folder} holds runs but no {CAMPAIGN} of cpotts locate; choose another --out"
+            )
+        return ""
+    asked = vars(request) | {"potential": potentials.name(request.potential)}
+    for spec in read_campaign(folder / CAMPAIGN):
+        theirs = {"q": spec.q, "T": spec.T, "d": len(spec.sides), "seed": spec.root_seed}
+        for name, value in (theirs | {"potential": spec.potential_name}).items():
+            if value != (ours := asked[name]):
+                raise ArchiveError(
+                    f"{folder} holds a search with {name} = {listing([value])}, "
+                    f"not {listing([ours])}; choose another --out"
+                )
+    return (folder / CAMPAIGN).read_text(encoding="utf-8")
+
+
+def _news(survey: Survey, step: Step) -> str:
+    known = ""
+    if survey.has_estimate:
+        known = f"z_c = {Estimate(survey.limit.value, survey.limit.error)} so far; "
+    weighted = " weighted" if any(job.weights is not None for job in step.jobs) else ""
+    sweeps = sum(job.burn_in + job.sweeps for job in step.jobs)
+    sizes = listing(job.L for job in step.jobs)
+    return f"{known}{sweeps:,}{weighted} sweeps at L = {sizes}, {step.purpose}"
+
+
+def _no_answer(survey: Survey) -> str:
+    message = (
+        f"the cap of {survey.request.max_minutes:g} CPU minutes does not reach to the two boxes "
+        f"that an estimate needs; the next runs alone need {_least_minutes(survey):,.3g}. "
+        "Raise --max-minutes to go on"
+    )
+    if survey.request.potential:
+        message += ", or cut off the potential's tail, as boxes are measured in its range"
+    return message
+
+
+def _draw(found: Transition, path: Path) -> None:
+    try:
+        with plain_style():
+            # Every command imports this module, and most need not wait for Matplotlib.
+            from cpotts.pictures.campaign import save_picture
+            from cpotts.pictures.transition import plot_transition
+
+            save_picture(plot_transition(found), path)
+    except Exception as error:  # the answer matters more than its picture
+        stale = "; the one that is there may show an earlier answer" if path.exists() else ""
+        message = f"could not draw {path} ({type(error).__name__}: {error}){stale}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def locate(
+    q: float,
+    T: float = 0.0,
+    d: int = 2,
+    *,
+    out: str | Path,
+    potential: ck.Potential | str | None = None,
+    error: float = ERROR,
+    seed: int = 1,
+    max_minutes: float = MAX_MINUTES,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint_seconds: float = CHECKPOINT_SECONDS,
+    progress: bool = False,
+    announce: Callable[[str], object] | None = None,
+) -> Transition:
+    """Find the critical activity to one standard ``error``, and the order of the transition.
+
+    The folder ``out`` gets the runs, ``transition.json`` and ``transition.png``. A later call
+    goes on from the runs that are there. ``max_minutes`` caps the CPU time of all of them, as
+    guessed from their sizes. ``announce``, such as ``print``, is told of each round of runs.
+    ``potential`` may also be a text, as on the command line.
+    """
+    request = Request(q, T, d, error, seed, max_minutes, potentials.as_potential(potential))
+    with workplace(
+        out, workers, scheduler, checkpoint_seconds=checkpoint_seconds, progress=progress
+    ) as place:
+        text = _earlier_campaign(place, request)
+        runs = place.run(parse_campaign(text)) if text else Archive(())
+        text = text or f"# This file is {SIGNATURE} locate.\nseed = {request.seed}\n"
+        survey = Survey(request, runs)
+        while step := next_step(survey):
+            place._refuse_read_only()
+            if announce:
+                announce(_news(survey, step))
+            # The count serves as the replica, so that no two runs share a seed.
+            text += "".join(job.table(request, i) for i, job in enumerate(step.jobs, len(runs)))
+            _write(place.folder / CAMPAIGN, text)
+            runs = place.run(parse_campaign(text))
+            survey = Survey(request, runs, survey)
+        if not survey.has_estimate:
+            raise RuntimeError(_no_answer(survey))
+        found = Transition.of(survey, runs.cpu_seconds)
+        if place._writable:
+            _write(place.folder / ANSWER, found.to_json())
+            _draw(found, place.folder / PICTURE)
+    return found

@@ -1,0 +1,165 @@
+"""The answer of ``locate``, as numbers, as words and as JSON."""
+
+import json
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import cpotts_kernel as ck
+from cpotts.analysis.exact import excluded_volume
+from cpotts.analysis.statistics import Estimate
+from cpotts.formats import potentials
+from cpotts.formats.files import SIGNATURE
+from cpotts.transitions._phases import PressureFit
+from cpotts.transitions.boxes import Reading
+from cpotts.transitions.drift import Limit
+from cpotts.transitions.order import COMPARISON
+from cpotts.transitions.plan import ORDER_SHARE
+from cpotts.transitions.survey import Survey
+
+#: By d, the z_c times the excluded volume from which the disordered phase may be a solid. Hard
+#: discs freeze at about 29 and hard spheres at 48, and in mean-field theory it is not much more.
+_FREEZING = {2: 25, 3: 40}
+
+
+def _with_error(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    value, error = estimate or (None, None)
+    return {name: value, f"{name}_error": error}
+
+
+def _densities(pair: tuple[Estimate, Estimate] | None) -> dict[str, float | None]:
+    sparse, dense = pair or (None, None)
+    return _with_error("disordered_density", sparse) | _with_error("ordered_density", dense)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transition:
+    """Where the transition is, and of which order. ``print`` gives it in words."""
+
+    q: float
+    T: float
+    d: int
+    seed: int
+    z_c: float
+    #: One standard error, finite size included.
+    error: float
+    #: "first", "continuous" or "undecided".
+    order: str
+    #: "measured", "comparison" (with a Coulomb-gas limit), or "none" if undecided.
+    order_basis: str
+    #: Sentences on what the order rests on.
+    evidence: tuple[str, ...]
+    #: Of the disordered and the ordered phase, at a first-order transition; else None.
+    densities: tuple[Estimate, Estimate] | None
+    error_asked: float
+    #: Whether the cap on the work ended the search before that error was met.
+    capped: bool
+    max_minutes: float
+    #: What each box shows at its balance point. Equal pressures need none.
+    boxes: Sequence[Reading]
+    #: The fit that gives ``z_c``.
+    fit: Limit
+    cpu_seconds: float
+    #: None for the step.
+    potential: ck.Potential | None = None
+    #: What ``z_c`` comes from: "wrapping balance" or "equal pressures".
+    method: str = "wrapping balance"
+    #: Whether the densities come from runs that kept their phase, and not from histograms.
+    pure_phases: bool = False
+    _pressures: PressureFit | None = None
+
+    @classmethod
+    def of(cls, survey: Survey, cpu_seconds: float) -> "Transition":
+        request, verdict = survey.request, survey.verdict
+        return cls(
+            q=request.q,
+            T=request.T,
+            d=request.d,
+            seed=request.seed,
+            z_c=survey.limit.value,
+            error=survey.limit.error,
+            order=verdict.order,
+            order_basis=verdict.basis,
+            evidence=verdict.evidence,
+            densities=survey.densities,
+            error_asked=request.error,
+            capped=not survey.error_met,
+            max_minutes=request.max_minutes,
+            boxes=survey.readings,
+            fit=survey.limit,
+            cpu_seconds=cpu_seconds,
+            potential=request.potential,
+            method="equal pressures" if survey.by_pressures else "wrapping balance",
+            pure_phases=bool(survey.densities and survey.pure_densities),
+            _pressures=survey.by_pressures,
+        )
+
+    @property
+    def headline(self) -> str:
+        order = {"first": "first order", "undecided": "order undecided"}.get(self.order, self.order)
+        potential = f", potential {potentials.name(self.potential)}" if self.potential else ""
+        return (
+            f"q = {self.q:g}, T = {self.T:g}, d = {self.d}{potential}: "
+            f"z_c = {Estimate(self.z_c, self.error)}"
+            f", {order}{' by comparison with theory' * (self.order_basis == COMPARISON)}"
+        )
+
+    @property
+    def may_be_solid(self) -> bool:
+        """Whether the disordered phase is so crowded that it may freeze, which no error covers."""
+        return self.z_c * excluded_volume(self.T, self.d, self.potential) > _FREEZING[self.d]
+
+    def __repr__(self) -> str:
+        return f"<Transition at {self.headline}>"
+
+    def __str__(self) -> str:
+        notes = list(self.evidence)
+        if self.densities:
+            source = "pure phases" if self.pure_phases else "histograms"
+            sparse, dense = self.densities
+            notes.append(
+                f"The {source} give the densities {sparse} in disorder and {dense} in order."
+            )
+        if self.may_be_solid:
+            notes.append(
+                "At this pressure the disordered phase may freeze, while these runs follow the "
+                "fluid. The error does not allow for that."
+            )
+        cap = f"the cap of {self.max_minutes:g} CPU minutes"
+        if self.order == "undecided":
+            notes.append(f"The order gets {ORDER_SHARE:.0%} of {cap}; a higher cap may decide it.")
+        if self.capped:
+            goal = f"the error came down to {self.error_asked:g}"
+            goal = goal if self.fit.tested else "there were boxes enough to test the drift"
+            notes.append(f"The work reached {cap} before {goal}. Raise --max-minutes to go on.")
+        if self.fit.poor:
+            notes.append("The boxes fit the drift's law poorly, so the error has been enlarged.")
+        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
+        return "\n".join([self.headline, *map(wrapper.fill, notes)])
+
+    def to_json(self) -> str:
+        """Return the content of ``transition.json``."""
+        fields: dict[str, Any] = {"about": SIGNATURE, **vars(self)}
+        for name in ("densities", "fit", "boxes", "potential", "_pressures"):
+            del fields[name]
+        if self.potential:
+            fields["potential"] = potentials.to_text(self.potential)
+        fields |= _densities(self.densities)
+        fields["statistical_error"] = self.fit.statistical
+        fields["systematic_error"] = self.fit.systematic
+        fields["boxes"] = [
+            {"L": box.L, "in_fit": box in self.fit.boxes}
+            | _with_error("z", box.z)
+            | _with_error("P1", box.partial_wrapping)
+            | _with_error("valley", box.valley)
+            | _densities(box.densities)
+            | {"sweeps": box.sweeps, "weighted": box.weighted}
+            for box in self.boxes
+        ]
+        if fit := self._pressures:
+            fields["pressure_boxes"] = [
+                {"L": box.L} | _with_error("z", z) | _densities((sparse, dense))
+                for box, (z, sparse, dense) in zip(fit.boxes, fit.points, strict=True)
+            ]
+        return json.dumps(fields, indent=2) + "\n"
