@@ -1,8 +1,9 @@
 """Sample and measure configurations of the continuum Potts model on a torus.
 
-The model and the sweep are those of Georgii, Lőrinczi and Lukkarinen,
-arXiv:math-ph/0502037; section numbers below are theirs. This file needs only
-NumPy and Numba, so it can be copied and used alone::
+The ensemble is grand canonical, and two types at T = 0 are the Widom–Rowlinson
+mixture. The model and its continuum Swendsen–Wang (CSW) sweep are those of
+Georgii, Lőrinczi and Lukkarinen, arXiv:math-ph/0502037; section numbers below are
+theirs. This file needs only NumPy and Numba, so it can be copied and used alone::
 
     import cpotts_kernel as ck
 
@@ -211,7 +212,7 @@ class Model:
     ) -> None:
         q = _real("q", q)
         if not (potential is None or isinstance(potential, Potential)):
-            advice = "; tabulate it with Potential.from_function" * callable(potential)
+            advice = "; tabulate it with Potential.from_function" if callable(potential) else ""
             raise TypeError(f"potential must be a Potential or None, not {potential!r}{advice}")
         sides = _checked_sides(L, None if d is None else _whole("d", d, 1, 3))
         if not 1e-12 <= min(sides) <= max(sides) <= 1e12:
@@ -331,18 +332,20 @@ def simulate(
     ``sampler`` is one of:
 
     ``"systematic"`` (the default)
-        The sweep of section 2.4, for whole q: redraw each type, draw edges, retype clusters.
+        The Swendsen–Wang sweep of section 2.4, for whole q: redraw each type, draw the edges
+        of the Fortuin–Kasteleyn graph, and retype its clusters.
     ``"random-scan"``
-        Remark 2.4, for real q >= 1. A sweep is ceil(q) steps, each of which deletes every
-        cluster with chance 1/q and adds one thinned Poisson process.
+        Remark 2.4, a Chayes–Machta algorithm for real q >= 1. A sweep is ceil(q) updates, each
+        of which deletes every cluster with chance 1/q and adds one thinned Poisson process.
     ``"birth-death"``
         Metropolis moves on the random-cluster measure, for the step at T = 0, real q > 0 and
         small boxes. A sweep is about 2 N + 16 moves. Above q = 27 it also runs copies at
         lower q and z and swaps with them, which keeps it mixing at q = 10^6.
 
     With ``log_weights``, either scan samples the law times ``exp(log_weights[K])``, for K
-    clusters, by accepting or rejecting whole sweeps. The last entry holds for all larger K.
-    A state brings its weights along, unless others are given; ``[0]`` stands for none.
+    clusters, by accepting or rejecting whole sweeps: multicanonical sampling. The last entry
+    holds for all larger K. A state brings its weights along, unless others are given;
+    ``[0]`` stands for none.
 
     ``progress`` is True for a bar, False for none, or a function of the sweeps done and
     their total; by default a bar shows in a terminal only. ``tuned=False`` turns off the
@@ -376,6 +379,7 @@ def simulate(
         burn_in=Trace(**_series(model, record, slice(burn_in))),
         histogram_sums=record.histogram_sums.reshape(2, _BINS),
         _arrays=arrays if weights is None else arrays | {"log_weights": weights},
+        _start=start if isinstance(start, str) else None,
     )
 
 
@@ -418,7 +422,7 @@ class Trace:
     particles: Array
     #: The density N / V.
     rho: Array
-    #: The largest cluster's share of the particles; 0 in an empty box.
+    #: The order parameter: the largest cluster's share of the particles; 0 in an empty box.
     gamma: Array
     #: The percolation radius.
     d_perc: Array
@@ -426,6 +430,9 @@ class Trace:
     clusters: Array
     #: The most independent directions that any one cluster winds in.
     wrapping: Array
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self.rho)} sweeps>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -441,6 +448,7 @@ class Run(Trace):
     #: The two histograms, summed over the sweeps as integers so that continued runs add up.
     histogram_sums: Array
     _arrays: Mapping[str, Array] = dataclasses.field(repr=False)
+    _start: str | None = None  # its name, if it had one
 
     def __repr__(self) -> str:
         return f"<Run of {self.model}: {len(self.burn_in.rho)} + {len(self.rho)} sweeps>"
@@ -481,6 +489,10 @@ class Configuration:
 
     positions: Array
     types: Array | None = None
+
+    def __repr__(self) -> str:
+        kinds = "no" if self.types is None else len(np.unique(self.types))
+        return f"<Configuration of {len(self.positions)} particles, with {kinds} types>"
 
 
 #: The model of each configuration made here, kept apart so that its fields and pickles are plain.
@@ -603,7 +615,7 @@ def initial_configuration(model: Model, start: str, seed: int | None = None) -> 
 
 
 # ======================================================================================
-# 2. THE PLAIN SAMPLER: the sweep of section 2.4, whole
+# 2. THE PLAIN SAMPLER: the continuum Swendsen–Wang sweep of section 2.4, whole
 # ======================================================================================
 
 #: A particle's x, y and z are offsets from its cell's corner, so single precision is as good
@@ -676,7 +688,7 @@ class _Grid(NamedTuple):
 
 
 class _Forest(NamedTuple):
-    """Clusters as trees of nodes, one for each particle. A parent never follows its child."""
+    """Union-find: clusters as trees, with a node for each particle. No parent follows its child."""
 
     parent: Array
     offset: Array  # winding of the path from a node to its parent
@@ -1845,7 +1857,7 @@ def _last_graph(state: State) -> Graph:
     return _graph(points, edges[keep], crossings[keep])
 
 
-# The random scan (Remark 2.4) ---------------------------------------------------------
+# The random scan (Remark 2.4), after Chayes and Machta --------------------------------
 
 
 @_entry
@@ -1940,7 +1952,7 @@ def _label_either(c: _Chain, g: _Grid, f: _Forest, s: _Shortcuts, particles: Arr
     return _label(c, g, f, particles)
 
 
-# Weighted sweeps ----------------------------------------------------------------------
+# Weighted (multicanonical) sweeps -----------------------------------------------------
 
 
 class _Weighting(NamedTuple):
@@ -2038,7 +2050,10 @@ class Invasion:
     gamma: Array
     wrapping: Array
     #: The chain after the last step, to pass to :func:`invade` as ``start``.
-    state: State | None = dataclasses.field(default=None, repr=False)
+    state: State | None = None
+
+    def __repr__(self) -> str:
+        return f"<Invasion of {len(self.z)} steps>"
 
 
 def invade(
@@ -2423,6 +2438,11 @@ class Graph:
     #: For each cluster, the number of independent directions it winds in.
     windings: Array
 
+    def __repr__(self) -> str:
+        return (
+            f"<Graph of {len(self.labels)} points, {len(self.edges)} edges, {self.count} clusters>"
+        )
+
     @property
     def count(self) -> int:
         """The number of clusters."""
@@ -2650,7 +2670,7 @@ class FreeSpace:
     #: The sides of the torus.
     sides: Array
     #: (B, d) centres of the boxes.
-    centres: Array
+    centres: Array = dataclasses.field(repr=False)
     #: The sides of each box.
     size: Array
     # For each pair of a box and a particle outside the cluster that reaches into it, by box:

@@ -88,7 +88,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         resumes = bool({"run", "locate"} & set(arguments[:1]))
         if resumes and "--quiet" not in arguments:
             print(file=sys.stderr)  # ends the progress bar's line
-        _say("interrupted" + "; the same command goes on from the last checkpoints" * resumes)
+        advice = "; the same command goes on from the last checkpoints" if resumes else ""
+        _say(f"interrupted{advice}")
         status = 130
     if is_program and any(thread.name.startswith("cpotts ") for thread in threading.enumerate()):
         _exit_at_once(status)

@@ -6,6 +6,7 @@ import math
 import sys
 from contextlib import suppress
 
+from cpotts import __version__
 from cpotts.campaigns import archive, runner, verification
 from cpotts.campaigns.summary import listing
 from cpotts.formats.files import user_path
@@ -83,11 +84,11 @@ def _plot(args: argparse.Namespace) -> int:
             runs = chosen
     path = args.out or archive.as_folder(args.folder) / "campaign.png"
     with plain_style():
-        from cpotts.pictures import (
-            campaign as plotting,  # the other commands need not wait for Matplotlib
-        )
+        # The other commands need not wait for Matplotlib.
+        from cpotts.pictures.campaign import plot_campaign
+        from cpotts.pictures.saving import save_picture
 
-        plotting.save_picture(plotting.plot_campaign(runs), path)
+        save_picture(plot_campaign(runs), path)
     print(f"{len(runs)} runs drawn in {path}")
     return 0
 
@@ -130,7 +131,7 @@ def _seconds(text: str) -> float:
 def _number(text: str) -> float:
     with suppress(ValueError):
         return float(text)
-    advice = "; write decimals with a point, not a comma" * ("," in text)
+    advice = "; write decimals with a point, not a comma" if "," in text else ""
     raise argparse.ArgumentTypeError(f"must be a number such as 2 or 0.5, not {text!r}{advice}")
 
 
@@ -196,7 +197,8 @@ def _add_plot(plot: argparse.ArgumentParser) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser. The ``action`` of what it parses does the work and returns the status."""
-    parser = argparse.ArgumentParser(prog="cpotts", description="Continuum Potts campaigns.")
+    parser = argparse.ArgumentParser(prog="cpotts", description="The continuum Potts model.")
+    parser.add_argument("--version", action="version", version=f"cpotts {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     run = commands.add_parser("run", help="do the runs of a campaign that are not yet finished")
     run.set_defaults(action=_run)

@@ -27,7 +27,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         # A copy, so that neither pip nor Numba writes into the checkout.
         source, environment = Path(scratch, "source"), Path(scratch, "environment")
-        for folder in ("cpotts_study", "tests", "notebooks/data", "book"):
+        for folder in ("cpotts", "cpotts_study", "tests", "notebooks/data", "book"):
             shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pyc*"))
         for name in ("pyproject.toml", "README.md", "LICENSE", "cpotts_kernel.py"):
             shutil.copy(ROOT / name, source)

@@ -12,9 +12,10 @@ import xarray as xr
 
 import cpotts_kernel as ck
 from cpotts import cli
-from cpotts.analysis.results import Result, advance
+from cpotts.analysis.results import Result
 from cpotts.campaigns import archive, verification
 from cpotts.campaigns.campaign import parse_campaign, read_campaign
+from cpotts.campaigns.driver import advance
 
 STORED = Path(__file__).parent / "format_1"
 

@@ -13,10 +13,10 @@ import xarray as xr
 import cpotts_kernel as ck
 from cpotts import cli
 from cpotts.analysis.pressure import equal_pressures
-from cpotts.analysis.results import advance
 from cpotts.analysis.reweighting import Histograms
 from cpotts.campaigns import archive
 from cpotts.campaigns.campaign import CampaignError, parse_campaign
+from cpotts.campaigns.driver import advance
 from cpotts.formats import potentials
 from cpotts.pictures.campaign import plot_campaign
 from cpotts.transitions import locate

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cpotts.analysis import exact
+from cpotts.analysis.balance import Reading
 from cpotts.analysis.statistics import Estimate
-from cpotts.transitions.boxes import Reading
 from cpotts.transitions.drift import coexisting_densities, critical_activity
 from cpotts.transitions.order import judge
 

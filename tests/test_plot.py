@@ -12,7 +12,8 @@ from matplotlib.image import imread
 from cpotts import cli
 from cpotts.campaigns.archive import load_archive
 from cpotts.campaigns.runner import run_campaign
-from cpotts.pictures.campaign import plot_campaign, save_picture
+from cpotts.pictures.campaign import plot_campaign
+from cpotts.pictures.saving import save_picture
 
 TEXT = """seed = 1
 [[runs]]

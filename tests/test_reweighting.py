@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from cpotts.analysis import exact
-from cpotts.analysis.results import Result, advance
+from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms, log_density_of_states
 from cpotts.analysis.statistics import ShortRunWarning
 from cpotts.campaigns.campaign import parse_campaign
+from cpotts.campaigns.driver import advance
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -5,9 +5,10 @@ from scipy.signal import lfilter
 import cpotts_kernel as ck
 from cpotts.analysis import exact
 from cpotts.analysis import statistics as st
-from cpotts.analysis.results import Result, advance
+from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
 from cpotts.campaigns.campaign import parse_campaign
+from cpotts.campaigns.driver import advance
 
 
 def ar1(count, length, memory, seed=1):

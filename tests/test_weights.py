@@ -17,11 +17,13 @@ import cpotts_kernel as ck
 from cpotts import cli
 from cpotts.analysis import joint, weights
 from cpotts.analysis.pressure import equal_pressures
-from cpotts.analysis.results import Result, advance
+from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.weight_table import WeightTable
 from cpotts.campaigns import archive, verification
-from cpotts.campaigns.campaign import CampaignError, RunSpec, parse_campaign, read_campaign
+from cpotts.campaigns.campaign import CampaignError, parse_campaign, read_campaign
+from cpotts.campaigns.driver import advance
 from cpotts.campaigns.runner import run_campaign
 from cpotts.campaigns.summary import summarize
 

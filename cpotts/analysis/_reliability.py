@@ -6,8 +6,8 @@ import numpy as np
 
 from cpotts.analysis import _blocks, joint, weights
 from cpotts.analysis.joint import BLOCKS
+from cpotts.analysis.spec import JOINT
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array
-from cpotts.campaigns.campaign import JOINT
 
 if TYPE_CHECKING:
     from cpotts.analysis.results import Result

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import minimize_scalar, newton
+from scipy.optimize import brentq, minimize_scalar, newton
 from scipy.spatial import ConvexHull
+from scipy.special import logsumexp
 
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate
@@ -49,27 +50,134 @@ def barrier(ensemble: Ensemble, z: float) -> float:
     return float((np.interp(n, n[corners], log_p[corners]) - log_p).max())
 
 
-class Box:
-    """One q, T and L in the plane, measured at its own balance point."""
+def rough_balance(ensemble: Ensemble, odds: float, d: int, z: float, span: float) -> float:
+    """Return the z with these odds, unchecked, or else the nearer of z exp(±span)."""
+    shares = phases(ensemble.wrapping_given_n, d)
+    if not shares.any(axis=1).all():
+        return z * math.exp(span if shares[0].any() else -span)
 
-    def __init__(self, histograms: Histograms) -> None:
-        self.histograms, self.q, self.L = histograms, histograms.q, int(histograms.sides[0])
-        self._root = functools.cache(
-            lambda ensemble: balance_point(ensemble, self.q, histograms.activities[0])
+    def imbalance(shift: float) -> float:
+        logs = ensemble.log_density + ensemble.particles * (math.log(z) + shift)
+        disorder, order = (logsumexp(logs[share > 0], b=share[share > 0]) for share in shares)
+        return order - disorder - math.log(odds)
+
+    if imbalance(-span) > 0 or imbalance(span) < 0:
+        return z * math.exp(span if imbalance(span) < 0 else -span)
+    return z * math.exp(brentq(imbalance, -span, span))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reading:
+    """The few numbers of a :class:`Box` that a search for a transition needs."""
+
+    L: float
+    z: Estimate
+    #: The z at which order and disorder are equally likely, and plain runs cross most often.
+    even: float
+    #: The z-derivative of the logarithm of the odds of order against disorder.
+    steepness: float
+    #: P₁, the chance of wrapping in some directions but not in all.
+    partial_wrapping: Estimate
+    #: The free-energy barrier: the depth of the valley in log P(N),
+    #: where order and disorder are equally likely.
+    valley: Estimate
+    #: The mean densities given disorder and given order.
+    densities: tuple[Estimate, Estimate]
+    #: Densities, and their probability density where order and disorder are equally likely.
+    histogram: tuple[Array, Array]
+    sweeps: int
+    weighted: bool
+    #: The length of a typical run over its autocorrelation time.
+    independent_samples: float = math.inf
+
+    def __repr__(self) -> str:
+        return (
+            f"<Reading of L = {self.L:g}: z = {self.z}, P1 = {self.partial_wrapping}, "
+            f"barrier {self.valley}>"
         )
-        self.z = histograms.estimate(self._root)
+
+    @property
+    def odds_error(self) -> float:
+        return self.z.error * self.steepness
+
+    @property
+    def has_valley(self) -> bool:
+        return self.valley.value > max(3 * self.valley.error, 0.02)  # noise always dents a little
+
+    def sweeps_for(self, odds_error: float) -> float:
+        """Return the sweeps that would give the odds this error."""
+        return self.sweeps * (self.odds_error / odds_error) ** 2
+
+
+class Box:
+    """One q, T and box, in the plane or in space, measured at its own balance point.
+
+    That point is sought near ``guess``, by default the lowest simulated z.
+    """
+
+    def __init__(self, histograms: Histograms, guess: float | None = None) -> None:
+        self.histograms, self.q, self.d = histograms, histograms.q, len(histograms.sides)
+        side = float(histograms.sides[0])
+        self.L = int(side) if side.is_integer() else side
+        near = guess or histograms.activities[0]
+        span = 4 / math.sqrt(1 + near * histograms.whole.volume)  # of ln z: N moves by 4 spreads
+
+        @functools.cache
+        def start(odds: float) -> float:
+            return rough_balance(histograms.whole, odds, self.d, near, span)
+
+        @functools.cache
+        def root(ensemble: Ensemble, odds: float = self.q) -> float:
+            return balance_point(ensemble, odds, start(odds), self.d)
+
+        self._root = root
+        self.z = histograms.estimate(root)
+
+    def __repr__(self) -> str:
+        return f"<Box of q = {self.q:g} and L = {self.L:g}, balanced at z = {self.z}>"
+
+    def _densities(self, ensemble: Ensemble) -> Array:
+        """Return the mean densities given disorder and given order."""
+        law = ensemble.distribution(self._root(ensemble))
+        joint = phases(ensemble.wrapping_given_n, self.d) * law
+        return joint @ ensemble.particles / joint.sum(axis=1) / ensemble.volume
+
+    def reading(self, sweeps: int = 0, weighted: bool = False) -> Reading:
+        """Return the summary, with a note of the runs that it came from."""
+        whole, estimate, root = self.histograms.whole, self.histograms.estimate, self._root
+        even, volume = root(whole, 1), whole.volume
+        sparse = estimate(lambda e: self._densities(e)[0])
+        dense = estimate(lambda e: self._densities(e)[1])
+        return Reading(
+            L=self.histograms.sides[0],
+            z=self.z,
+            even=even,
+            steepness=(dense.value - sparse.value) * volume / self.z.value,
+            partial_wrapping=estimate(lambda e: e.wrapping(root(e))[1 : self.d].sum()),
+            valley=estimate(lambda e: barrier(e, root(e, 1))),
+            densities=(sparse, dense),
+            histogram=(whole.particles / volume, whole.distribution(even) * volume),
+            sweeps=sweeps,
+            weighted=weighted,
+            independent_samples=self.histograms.independent_samples,
+        )
 
     def wrapping(self, directions: int) -> Estimate:
+        """Return the chance of wrapping in just so many directions."""
         return self.histograms.estimate(lambda e: e.wrapping(self._root(e))[directions])
 
     def largest(self) -> Estimate:
+        """Return the mean size of the largest cluster."""
         return self.histograms.estimate(lambda e: e.largest(self._root(e)))
 
     def steepness(self) -> Estimate:
-        """Return the z-derivative of P(both) - P(none), which grows as L^(1/ν)."""
-        return self.histograms.estimate(
-            lambda e: e.slope(e.wrapping_given_n[2] - e.wrapping_given_n[0], self._root(e))
-        )
+        """Return the z-derivative of P(order) - P(disorder), which grows as L^(1/ν)."""
+
+        def slope(e: Ensemble) -> float:
+            disorder, order = phases(e.wrapping_given_n, self.d)
+            return e.slope(order - disorder, self._root(e))
+
+        return self.histograms.estimate(slope)
 
     @functools.cached_property
     def peak(self) -> tuple[Estimate, Estimate]:
@@ -89,17 +197,12 @@ class Box:
         return estimate(lambda e: top(e)[0]), estimate(lambda e: top(e)[1])
 
     def barrier(self) -> Estimate:
+        """Return the free-energy barrier, from the range of N at the balance."""
         return self.histograms.estimate(lambda e: barrier(e, self.z.value))
 
     def jump(self) -> Estimate:
-        """Return the mean density given wrapping both ways, less that given no wrapping."""
-
-        def difference(e: Ensemble) -> float:
-            joint = e.wrapping_given_n[[2, 0]] * e.distribution(self._root(e))
-            ordered, disordered = joint @ e.particles / joint.sum(axis=1) / e.volume
-            return ordered - disordered
-
-        return self.histograms.estimate(difference)
+        """Return the mean density given order, less that given disorder."""
+        return self.histograms.estimate(lambda e: np.diff(self._densities(e))[0])
 
 
 @dataclass(frozen=True)

@@ -213,6 +213,11 @@ def tricritical_wrapping(q: float) -> Array:
     return _coulomb_gas_wrapping(q, 1)
 
 
+def planar_limits(q: float) -> tuple[float, float]:
+    """Return P₁ at the tricritical and the critical point. They meet at q = 4, and end there."""
+    return float(tricritical_wrapping(min(q, 4))[1]), float(critical_wrapping(min(q, 4))[1])
+
+
 def _coulomb_gas_wrapping(q: float, branch: int) -> Array:
     g = _coupling(q, branch)
     angle = math.acos(math.sqrt(q) / 2)

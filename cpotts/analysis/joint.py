@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.statistics import Array
 from cpotts.analysis.weights import class_start, undoing_factors
-from cpotts.campaigns.campaign import RunSpec
 
 #: Histograms are kept for this many blocks of consecutive sweeps.
 BLOCKS = 20

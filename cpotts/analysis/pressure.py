@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cpotts.analysis import _branches
+from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Array, Estimate, block_estimate
-from cpotts.campaigns.archive import Archive
 
 _BLOCKS = 20
 
@@ -35,6 +35,8 @@ def activities(
 
 
 class Coexistence(NamedTuple):
+    """The activity and the densities at which two phases coexist."""
+
     z: Estimate
     quadrature_error: float
     disordered_density: Estimate
@@ -45,10 +47,10 @@ class Coexistence(NamedTuple):
         return self.ordered_density - self.disordered_density
 
 
-def left_its_phase(runs: Iterable[Result]) -> list[str]:
+def left_its_phase(runs: Iterable[AnyRun]) -> list[str]:
     """Name the runs that ever changed phase: ordered means most particles in a wrapping cluster."""
     strayed = []
-    for run in runs:
+    for run in as_results(runs):
         if run.spec.weighted or run.spec.keep == "joint":
             raise ValueError(
                 f"runs must have no weights, and keep series or histograms, unlike {run.spec}"
@@ -63,10 +65,10 @@ def left_its_phase(runs: Iterable[Result]) -> list[str]:
     return strayed
 
 
-def _rows(runs: Archive, starts: list[str]) -> Array:
-    branch, rows = runs.select(start=starts), []
-    for z in branch.values("z"):
-        rho = np.concatenate([run.series("rho") for run in branch.select(z=z)])
+def _rows(runs: list[Result], starts: list[str]) -> Array:
+    branch, rows = [run for run in runs if run.spec.start in starts], []
+    for z in sorted({run.spec.z for run in branch}):
+        rho = np.concatenate([run.series("rho") for run in branch if run.spec.z == z])
         rows.append((z, *block_estimate(rho, _BLOCKS)))
     if len(rows) < 3:
         named = " or ".join(f'"{start}"' for start in starts)
@@ -74,20 +76,22 @@ def _rows(runs: Archive, starts: list[str]) -> Array:
     return np.array(rows)
 
 
-def equal_pressures(runs: Archive) -> Coexistence:
+def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
     """Return the transition of one q and T, from runs of each phase at ``activities``.
 
     The disordered phase starts from "crystal" or "disordered"; at high T only the latter lasts.
     The quadrature error is the shift when both polynomials lose two degrees.
     """
-    if strayed := left_its_phase(runs):
+    results = as_results(runs)
+    if strayed := left_its_phase(results):
         raise ValueError(f"runs left their phase: {'; '.join(strayed)}")
-    if any(len(runs.values(name)) != 1 for name in ("q", "T", "d")) or 0 in runs.values("z"):
+    specs = [result.spec for result in results]
+    if len({(s.q, s.T, len(s.sides)) for s in specs}) != 1 or not all(s.z for s in specs):
         raise ValueError("runs must be Gibbs runs of one q, T and d")
-    if len(runs.values("potential")) > 1:
+    if len({spec.potential for spec in specs}) > 1:
         raise ValueError("runs must have one potential")
-    model = runs[0].spec.model
-    low, high = _rows(runs, ["crystal", "disordered"]), _rows(runs, ["ordered"])
+    model = specs[0].model
+    low, high = _rows(results, ["crystal", "disordered"]), _rows(results, ["ordered"])
     excluded = excluded_volume(model.T, model.d, model.potential)
     branches = _branches.Branches(model.q, excluded, low, high, (len(low), len(high) - 1))
     if not branches.cross:

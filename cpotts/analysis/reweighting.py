@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import logsumexp, softmax
 
 from cpotts.analysis import _blocks, _reliability
+from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.results import BLOCKS, Result
 from cpotts.analysis.statistics import (
     RELIABLE_LENGTH,
@@ -86,7 +87,7 @@ class _WeakLink:
     reason: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
     """The joint law of N and wrapping at any z near the simulated ones."""
 
@@ -97,6 +98,9 @@ class Ensemble:
     wrapping_given_n: Array  # [wrapping, N]
     largest_given_n: Array  # [N]
     _weak_links: tuple[_WeakLink, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Ensemble of N = {self.particles[0]} to {self.particles[-1]}>"
 
     def _probabilities(self, z: float) -> Array:
         if not 0 < z < math.inf:
@@ -147,6 +151,7 @@ class Ensemble:
         return z
 
     def density(self, z: float) -> float:
+        """Return the mean density."""
         return float(self._probabilities(self.checked(z)) @ self.particles / self.volume)
 
     def wrapping(self, z: float) -> Array:
@@ -351,14 +356,14 @@ def _independent_samples(runs: list[Result], bins: list[dict[str, Array]]) -> fl
 
 
 class Histograms:
-    """Runs of one q, T, potential and box, at one or several z, in blocks for the jackknife.
+    """Multiple-histogram reweighting of runs of one q, T, potential and box, at one or several z.
 
-    Runs with and without weights may be mixed, and the ensemble has none.
+    Runs may be live or archived, with or without weights; the ensemble has none.
     A z is refused if the answer there depends on a relative weight that the runs do not fix.
     """
 
-    def __init__(self, results: Iterable[Result]) -> None:
-        runs = list(results)
+    def __init__(self, results: AnyRun | Iterable[AnyRun]) -> None:
+        runs = as_results(results)
         boxes = {(r.spec.q, r.spec.T, r.spec.sides) for r in runs}
         if len(boxes) != 1 or any(r.spec.z == 0 or r.spec.sweeps < BLOCKS for r in runs):
             raise ValueError(f"results must be Gibbs runs of one q, T and L, of {BLOCKS}+ sweeps")
@@ -410,6 +415,12 @@ class Histograms:
             replace(e, _weak_links=tuple(links)) for e in (whole, *partial)
         )
 
+    def __repr__(self) -> str:
+        box = " x ".join(f"{side:g}" for side in self.sides)
+        low, high = self.activities[0], self.activities[-1]
+        span = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+        return f"<Histograms of q = {self.q:g}, L = {box}, from z = {span}>"
+
     def estimate(self, function: Callable[[Ensemble], float]) -> Estimate:
         """Return any function of the ensemble, with its jackknife error."""
         value = float(function(self.whole))
@@ -419,4 +430,5 @@ class Histograms:
         return Estimate(value, float(jackknife_error([function(e) for e in self.partial])))
 
     def density(self, z: float) -> Estimate:
+        """Return the mean density at z."""
         return self.estimate(lambda ensemble: ensemble.density(z))

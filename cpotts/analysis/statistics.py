@@ -77,12 +77,16 @@ class Estimate(NamedTuple):
             return f"{round(self.value, decimals):z.0f}({round(self.error, decimals):.0f})"
         return f"{self.value:.{decimals}f}({round(self.error * 10**decimals)})"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def over(self, other: "Estimate") -> "Estimate":
         """Return the ratio to an independent estimate."""
         ratio = self.value / other.value
         return Estimate(ratio, math.hypot(self.error, ratio * other.error) / abs(other.value))
 
     def scaled(self, factor: float) -> "Estimate":
+        """Return the product with an exact number."""
         return Estimate(self.value * factor, self.error * abs(factor))
 
     def sigmas_from(self, other: "Estimate | float") -> float:
@@ -281,9 +285,9 @@ def fit_line(x: ArrayLike, y: ArrayLike, error: ArrayLike) -> tuple[Estimate, Es
     """
     xs, ys, errors = _points(x, y, error)
     (b, a), covariance = np.polyfit(xs, ys, 1, w=1 / errors, cov="unscaled")
-    misfit = float((((a + b * xs - ys) / errors) ** 2).sum() / max(1, len(xs) - 2))
-    b_error, a_error = np.sqrt(np.diag(covariance) * max(1, misfit))
-    return Estimate(float(a), float(a_error)), Estimate(float(b), float(b_error)), misfit
+    chi2_per_dof = float((((a + b * xs - ys) / errors) ** 2).sum() / max(1, len(xs) - 2))
+    b_error, a_error = np.sqrt(np.diag(covariance) * max(1, chi2_per_dof))
+    return Estimate(float(a), float(a_error)), Estimate(float(b), float(b_error)), chi2_per_dof
 
 
 def fit_power(x: ArrayLike, estimates: list[Estimate]) -> Estimate:

@@ -32,6 +32,11 @@ class PairCorrelations(NamedTuple):
     like: list[Estimate]
     unlike: list[Estimate]
 
+    def __repr__(self) -> str:
+        return (
+            f"<PairCorrelations like and unlike, in {len(self.r)} bins to r = {self.edges[-1]:g}>"
+        )
+
 
 class StructureFactors(NamedTuple):
     """S(k) in each bin that holds a mode of the box. Both are 1 for ideal gases."""
@@ -42,6 +47,11 @@ class StructureFactors(NamedTuple):
     density: list[Estimate]
     #: The same of Σ_a abs(ρ_ak - ρ_k / q)² / (1 - 1/q), where ρ_ak sums over type a alone.
     type: list[Estimate]
+
+    def __repr__(self) -> str:
+        return (
+            f"<StructureFactors of density and type, in {len(self.k)} bins to k = {self.k[-1]:.3g}>"
+        )
 
 
 def _typed(model: ck.Model, frames: Iterable[ck.Configuration]) -> Iterator[tuple[Array, Array]]:

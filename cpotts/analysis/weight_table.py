@@ -53,7 +53,8 @@ class WeightTable:
 
     def to_toml(self) -> str:
         """Return the value of the key ``weights`` in a campaign file."""
-        return f"{{ K = {list(self.K)}, log = {list(self.log)}{', learn = true' * self.learn} }}"
+        learn = ", learn = true" if self.learn else ""
+        return f"{{ K = {list(self.K)}, log = {list(self.log)}{learn} }}"
 
     def __str__(self) -> str:
         digest = hashlib.sha256(json.dumps([self.K, self.log]).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Learn weights on the number of clusters K that carry a run from one phase to the other.
+"""Learn multicanonical weights on the number of clusters K, which carry a run between the phases.
 
 Two short probes, one in each phase, find where the peaks of K lie. Between them the weights are
 lowered wherever the chain lingers, ever more gently, in the manner of Wang and Landau. The aim is
@@ -13,12 +13,16 @@ import operator
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
 from cpotts.analysis.statistics import Array
+
+if TYPE_CHECKING:
+    from cpotts.analysis.results import Result
 
 #: Learning needs at least this many sweeps.
 LEAST_SWEEPS = 1000
@@ -63,8 +67,8 @@ def count_passages(
     return int(np.count_nonzero(np.diff(phases))), int(phases[-1]) if len(phases) else 0
 
 
-def round_trips(run: ck.Run, peaks: tuple[float, float] | None = None) -> int:
-    """Count a run's journeys from one phase to the other and back.
+def round_trips(run: "ck.Run | Result", peaks: tuple[float, float] | None = None) -> int:
+    """Count a live or archived run's journeys from one phase to the other and back.
 
     ``peaks`` are the K of the two phases, by default the :func:`flat_range` of the run's weights.
     The run is ordered when it wraps in all directions and √K is within a tenth of the way from
@@ -73,7 +77,10 @@ def round_trips(run: ck.Run, peaks: tuple[float, float] | None = None) -> int:
     """
     if peaks is None and run.log_weights is not None:
         peaks = flat_range(run.log_weights)
-    return count_passages(run.clusters, run.wrapping, run.model.d, peaks)[0] // 2
+    if isinstance(run, ck.Run):
+        return count_passages(run.clusters, run.wrapping, run.model.d, peaks)[0] // 2
+    clusters, wrapping = run.series("clusters"), run.series("wrapping")
+    return count_passages(clusters, wrapping, len(run.spec.sides), peaks)[0] // 2
 
 
 def undoing_factors(log_weights: Array, clusters: Array) -> Array:

@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from cpotts.analysis._live import AnyRun, LiveSpec, as_results
 from cpotts.analysis.results import COLUMNS, FORMAT_1_TABLES, TABLES, Result
+from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.statistics import ShortRunWarning
-from cpotts.campaigns.campaign import RunSpec
 from cpotts.campaigns.selection import matching, sides_text
 from cpotts.campaigns.summary import listing
 from cpotts.formats.files import patiently, remove, user_path, write_atomically
@@ -29,6 +30,8 @@ PLAN = "plan.json"
 _SPARE_PLAN = "cpotts-plan.json"
 _CHECKPOINT_NAME = re.compile(r"([0-9a-f]{20})\.npz")
 _PARTIAL_CHECKPOINT_NAME = re.compile(r"([0-9a-f]{20})\.npz(\.\d+)?\.partial")
+_SHOWN = ("d", "potential", "start", "sampler", "weights", "sweeps", "replica", "root_seed")
+_MOST_ROWS_SHOWN = 12
 _OBSERVABLES = ("rho", "gamma", "d_perc", "wrapping")
 
 
@@ -99,6 +102,8 @@ def _restored(path: Path, about: dict[str, Any], data: dict[str, Any], **rest: A
 
 
 def write_archive(folder: Path, results: Sequence[Result]) -> None:
+    if any(isinstance(result.spec, LiveSpec) for result in results):
+        raise ArchiveError("a live run cannot be archived, as no campaign repeats it; use scan")
     version = max(result.spec.format_version for result in results)
     any_potential = any(result.spec.potential for result in results)
     rows = pd.DataFrame(
@@ -259,11 +264,14 @@ def finish(folder: Path, results: Sequence[Result]) -> None:
             (user_path(folder) / UNFINISHED).rmdir()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Archive(Sequence[Result]):
-    """Finished runs."""
+    """Finished runs, archived or live, to choose from and to tabulate."""
 
     results: tuple[Result, ...]
+
+    def __init__(self, results: Iterable[AnyRun]) -> None:
+        vars(self)["results"] = tuple(as_results(results))
 
     def __len__(self) -> int:
         return len(self.results)
@@ -272,13 +280,38 @@ class Archive(Sequence[Result]):
         return iter(self.results)
 
     def __getitem__(self, index: Any) -> Any:
-        return self.results[index]
+        return Archive(self.results[index]) if isinstance(index, slice) else self.results[index]
 
-    def __add__(self, other: "Archive") -> "Archive":
-        return Archive(self.results + other.results)
+    def __add__(self, other: Iterable[AnyRun]) -> "Archive":
+        return Archive((*self, *other))
+
+    def __radd__(self, other: Iterable[AnyRun]) -> "Archive":
+        return Archive((*other, *self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Archive | tuple) and self.results == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self.results)
 
     def __repr__(self) -> str:
         return f"<Archive of {len(self)} runs>"
+
+    def _repr_html_(self) -> str:
+        """Show the first runs: what tells them apart, and their means."""
+        if not self:
+            return "<p>An archive of no runs.</p>"
+        rows = self._rows(())
+        varying = [name for name in _SHOWN if len({row[name] for row in rows}) > 1]
+        shown = []
+        for row, result in zip(rows[:_MOST_ROWS_SHOWN], self, strict=False):
+            cells = {name: listing([row[name]]) for name in ("q", "T", "sides", "z", *varying)}
+            cells |= {name: str(result.mean(name, warn=False)) for name in ("rho", "gamma")}
+            shown.append(cells | {"in doubt": "yes" if result.doubt else ""})
+        table = pd.DataFrame(shown).rename(columns={"sides": "L"}).to_html(border=0)
+        if len(self) > len(shown):
+            table += f"<p>The first {len(shown)} of {len(self)} runs; table() has all.</p>"
+        return table
 
     def _rows(self, names: Iterable[str]) -> list[dict[str, Any]]:
         rows = [_selectable(result.spec) for result in self]
@@ -317,6 +350,7 @@ class Archive(Sequence[Result]):
 
     @property
     def cpu_seconds(self) -> float:
+        """The time that the archived runs took."""
         return sum(result.cpu_seconds for result in self)
 
     def table(self, warn: bool = True) -> pd.DataFrame:
@@ -350,7 +384,7 @@ class Archive(Sequence[Result]):
         return pd.DataFrame(rows)
 
 
-def load_archive(folder: str | Path) -> Archive:
+def load(folder: str | Path) -> Archive:
     """Return the finished runs in a folder, with their checksums checked."""
     folder = as_folder(folder)
     stored = read_folder(folder)
@@ -364,3 +398,6 @@ def load_archive(folder: str | Path) -> Archive:
     raise ArchiveError(
         f"no finished runs in {folder}; make them with: cpotts run {campaign} --out {folder}"
     )
+
+
+load_archive = load

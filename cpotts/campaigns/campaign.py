@@ -1,18 +1,16 @@
 """Read a campaign file, and expand it into checked runs with their seeds."""
 
-import hashlib
 import itertools
-import json
 import math
 import tomllib
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import cpotts_kernel as ck
+from cpotts.analysis.spec import FLAT, INVADED, JOINT, RunSpec
 from cpotts.analysis.weight_table import WeightTable
 from cpotts.analysis.weights import LEAST_SWEEPS
 from cpotts.formats import hints, potentials
@@ -22,8 +20,6 @@ MAX_RUNS = 100_000
 MAX_SERIES = 10**7
 #: Longer runs keep histograms unless they ask for series.
 DEFAULT_SERIES_LIMIT = 200_000
-INVADED = "invaded"
-FLAT, JOINT = "flat", "joint"
 _MOST_SWEEPS = 2 * 10**9
 _LEAST_USUAL_LEARNING = 10_000
 
@@ -55,117 +51,6 @@ class CampaignError(ValueError):
 
 class CampaignWarning(UserWarning):
     """A campaign can be run, but may not say what its writer meant."""
-
-
-def _digest(fields: Mapping[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
-
-
-@dataclass(frozen=True)
-class RunSpec:
-    """Everything that decides a run's result."""
-
-    root_seed: int
-    q: float
-    z: float  # 0 in an invaded-cluster run, which finds it
-    T: float
-    sides: tuple[float, ...]
-    sampler: str
-    start: str
-    burn_in: int
-    sweeps: int
-    replica: int
-    keep: str
-    fixed_density: float  # of the invaded-cluster density rule, else 0
-    weights: str | WeightTable = "none"  # or "flat"
-    potential: potentials.Shells = ()
-
-    @classmethod
-    def from_json(cls, text: str) -> "RunSpec":
-        fields = json.loads(text)
-        if isinstance(table := fields.get("weights"), dict):
-            fields["weights"] = WeightTable(tuple(table["K"]), tuple(table["log"]), table["learn"])
-        if shells := fields.get("potential"):
-            heights = map(float, shells["heights"])
-            fields["potential"] = tuple(zip(shells["radii"], heights, strict=True))
-        return cls(**{**fields, "sides": tuple(fields["sides"])})
-
-    def _fields(self) -> dict[str, Any]:
-        """Return the fields as JSON has them. Unused keys of format 2 must not change a seed."""
-        fields = dict(vars(self))
-        del fields["weights"], fields["potential"]
-        if self.weighted:
-            fields["weights"] = FLAT if self.weights == FLAT else vars(self.weights)
-        if self.potential:
-            fields["potential"] = {
-                "radii": [radius for radius, _ in self.potential],
-                "heights": ["inf" if h == math.inf else h for _, h in self.potential],
-            }
-        return fields
-
-    def to_json(self) -> str:
-        return json.dumps(self._fields(), sort_keys=True)
-
-    @property
-    def weighted(self) -> bool:
-        return self.weights != "none"
-
-    @property
-    def learns(self) -> bool:
-        """Whether the burn-in is spent on learning weights."""
-        return self.weights.learn if isinstance(self.weights, WeightTable) else self.weighted
-
-    @property
-    def format_version(self) -> int:
-        """The oldest archive format that can hold this run."""
-        return 2 if self.weighted or self.potential or self.keep == JOINT else 1
-
-    @property
-    def name(self) -> str:
-        """A short name that differs between any two different runs."""
-        return _digest(self._fields())[:20]
-
-    @property
-    def seed(self) -> int:
-        """Sixty bits of a hash of the root seed and the parameters, whatever is kept."""
-        return int(_digest({**self._fields(), "keep": None})[:15], 16)
-
-    @property
-    def model(self) -> ck.Model:
-        potential = potentials.from_shells(self.potential)
-        return ck.Model(self.q, self.z, self.T, self.sides, potential=potential)
-
-    @property
-    def potential_name(self) -> str:
-        return potentials.name(potentials.from_shells(self.potential))
-
-    @property
-    def volume(self) -> float:
-        return math.prod(self.sides)
-
-    @property
-    def length(self) -> int:
-        """The number of sweeps, burn-in included."""
-        return self.burn_in + self.sweeps
-
-    @property
-    def seconds_per_sweep(self) -> float:
-        """A rough guess, for the expected CPU time and the first checkpoint."""
-        if self.sampler == "birth-death":
-            return 1e-3
-        per_particle = (70 + (2 if self.T == 0 else 4) * self.q) * (4, 1, 2)[len(self.sides) - 1]
-        seconds = 1e-9 * (per_particle * (self.z or 5) * self.volume + 200 * self.q + 2000)
-        return seconds * (1.3 if self.weighted else 1) * (1.5 if len(self.potential) > 1 else 1)
-
-    def __str__(self) -> str:
-        sides = " x ".join(f"{side:g}" for side in self.sides)
-        return (
-            f"q={self.q:g} z={self.z:g} T={self.T:g} L={sides} {self.sampler} {self.start} "
-            f"{self.burn_in}+{self.sweeps} replica={self.replica} seed={self.root_seed}"
-        ) + (
-            f" weights={self.weights}" * self.weighted
-            + f" potential={self.potential_name}" * bool(self.potential)
-        )
 
 
 def _nearest(word: str, options: tuple[str, ...], what: str) -> str:
@@ -343,6 +228,10 @@ def _parse(text: str, warn: _Warn, folder: Path) -> list[RunSpec]:
         ) from None
     for doubt in hints.doubtful_numbers(text):
         warn(doubt)
+    return _expand(document, warn, folder)
+
+
+def _expand(document: dict[str, Any], warn: _Warn, folder: Path) -> list[RunSpec]:
     _refuse_misplaced(document, _RUN_KEYS, "in a table of runs: put a line [[runs]] above it")
     top = _known_keys(document, ("seed", "runs"), ())
     for table in top["runs"] if isinstance(top.get("runs"), list) else [top.get("runs")]:

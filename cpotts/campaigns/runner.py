@@ -7,6 +7,7 @@ alone writes files, so a cluster needs no shared file system and a lost worker c
 import functools
 import os
 import re
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -19,9 +20,10 @@ from tqdm import tqdm
 
 import cpotts_kernel as ck
 from cpotts.analysis.results import Result
+from cpotts.analysis.spec import RunSpec
 from cpotts.campaigns import archive
 from cpotts.campaigns.archive import Archive, ArchiveError
-from cpotts.campaigns.campaign import CampaignError, RunSpec, read_campaign
+from cpotts.campaigns.campaign import CampaignError, read_campaign
 from cpotts.campaigns.summary import summarize
 from cpotts.campaigns.workers import Workers, cluster, threads
 from cpotts.formats.files import _is_denial, user_path
@@ -82,8 +84,13 @@ def _refuse_mixing(folder: Path, specs: list[RunSpec], stored: dict[RunSpec, Res
         )
 
 
+def _is_watched() -> bool:
+    """Tell whether a person at a terminal or a notebook would see a progress bar."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
 def _work(
-    folder: Path,
+    save: Callable[[Result], object],
     results: dict[RunSpec, Result],
     workers: Workers,
     seconds: float,
@@ -113,7 +120,7 @@ def _work(
             # Save the good pieces before a failed one ends the campaign.
             for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
                 before, (after, elapsed) = running.pop(future), workers.collect(future)
-                archive.write_checkpoint(folder, after)
+                save(after)
                 results[after.spec], sweeps = after, after.done - before.done
                 if after.finished:
                     left -= 1
@@ -161,40 +168,59 @@ class Workplace:
             announce(summarize(list(results.values())))
         if not all(result.finished for result in results.values()):
             self._refuse_read_only()
-            archive.write_plan(self.folder, specs)
+            if self._writable:
+                archive.write_plan(self.folder, specs)
             pool, seconds = self._pool(), self._checkpoint_seconds
-            _work(self.folder, results, pool, seconds, self._progress, leave_bar)
+            _work(self._save, results, pool, seconds, self._progress, leave_bar)
         if self._writable:
             archive.finish(self.folder, list(results.values()))
         self.stored = results
         return Archive(tuple(results.values()))
 
+    def _save(self, piece: Result) -> None:
+        archive.write_checkpoint(self.folder, piece)
+
+
+class _InMemory(Workplace):
+    """Workers without a folder: nothing is read or written."""
+
+    def __init__(self, pool: Callable[[], Workers], seconds: float, progress: bool) -> None:
+        self.folder, self.stored, self._writable = Path(), {}, False
+        self._pool, self._checkpoint_seconds, self._progress = pool, seconds, progress
+
+    def _refuse_read_only(self) -> None:
+        pass
+
+    def _save(self, piece: Result) -> None:
+        pass
+
 
 @contextmanager
 def workplace(
-    out: str | Path,
+    out: str | Path | None,
     workers: int | None = None,
     scheduler: str | None = None,
     *,
     checkpoint_seconds: float = CHECKPOINT_SECONDS,
     progress: bool = False,
 ) -> Iterator[Workplace]:
-    """Make and lock the folder ``out``. Workers are called on only once there is work."""
+    """Make and lock the folder ``out``, if any. Workers are called on only once there is work."""
     if workers is not None and (scheduler is not None or workers < 1):
         raise CampaignError("workers must be at least 1, and cannot go with scheduler")
     if not 0 < checkpoint_seconds < float("inf"):
         raise CampaignError(f"checkpoint_seconds must be positive, not {checkpoint_seconds}")
-    folder = user_path(out)
-    if os.path.isfile(folder):
-        raise ArchiveError(f"{folder} is a file; --out needs a folder")
     with ExitStack() as stack:
-        writable = _claim(folder, stack)
 
         @functools.cache
         def pool() -> Workers:
             return stack.enter_context(cluster(scheduler) if scheduler else threads(workers))
 
-        yield Workplace(folder, pool, checkpoint_seconds, progress, writable)
+        if out is None:
+            yield _InMemory(pool, checkpoint_seconds, progress)
+            return
+        if os.path.isfile(folder := user_path(out)):
+            raise ArchiveError(f"{folder} is a file; --out needs a folder")
+        yield Workplace(folder, pool, checkpoint_seconds, progress, _claim(folder, stack))
 
 
 def run_campaign(

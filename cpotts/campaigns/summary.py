@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cpotts.analysis.results import Result
-from cpotts.campaigns.campaign import INVADED
+from cpotts.analysis.spec import INVADED
 
 _MOST_VALUES_SHOWN = 16
 
@@ -49,7 +49,7 @@ def summarize(results: Sequence[Result]) -> str:
         values["weights"] = [str(spec.weights) for spec in specs]
     if any(spec.potential for spec in specs):
         values["potential"] = [spec.potential_name for spec in specs]
-    lines = [f"{len(specs)} run{'s' * (len(specs) != 1)} with seed {specs[0].root_seed}:"]
+    lines = [f"{len(specs)} {'run' if len(specs) == 1 else 'runs'} with seed {specs[0].root_seed}:"]
     lines += [f"  {key} = {listing(given)}" for key, given in values.items() if given]
     if left := [result for result in results if not result.finished]:
         seconds = sum(result.seconds_left for result in left)

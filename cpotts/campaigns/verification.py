@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts.analysis.results import TABLES, Result, advance
+from cpotts.analysis._live import LiveSpec
+from cpotts.analysis.results import TABLES, Result
+from cpotts.analysis.spec import JOINT, RunSpec
 from cpotts.analysis.statistics import Estimate, block_estimate, mean_estimate
 from cpotts.campaigns.archive import Archive
-from cpotts.campaigns.campaign import JOINT, RunSpec
+from cpotts.campaigns.driver import advance
 
 _TOLERANCE = 5  # standard errors; more than the usual four, as many runs are compared
 _MOST_SWEEPS_IN_MEMORY = 10**6
@@ -39,6 +41,8 @@ def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) ->
     The bits must match if the stream version does. Otherwise the whole stored series is
     repeated, however long that takes, and the mean density must agree within errors.
     """
+    if not isinstance(result, Result) or isinstance(result.spec, LiveSpec):
+        raise TypeError("result must be a run of a campaign; repeat a live run from its own seed")
     spec = result.spec
     stored = spec.length if spec.keep == JOINT else len(result.data["particles"])
     if result.stream_version != ck.STREAM_VERSION:

@@ -11,8 +11,9 @@ from contextlib import contextmanager
 from typing import Any, Protocol
 
 import cpotts_kernel as ck
-from cpotts.analysis.results import Result, advance
+from cpotts.analysis.results import Result
 from cpotts.campaigns.campaign import CampaignError
+from cpotts.campaigns.driver import advance
 
 #: A longer result, and the seconds that it took.
 Piece = tuple[Result, float]

@@ -20,7 +20,7 @@ _UNLIKELY = 1e-5
 def warn(message: str) -> None:
     """Warn at the line of the caller who is outside this package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cpotts."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, RuntimeWarning, stacklevel=level)
 

@@ -8,7 +8,7 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from numpy.typing import ArrayLike
 
 from cpotts.analysis.statistics import Array
-from cpotts_study.chapters.figures import COLOURS
+from cpotts.pictures.style import COLOURS
 
 GREY = "#777777"
 
@@ -29,15 +29,16 @@ def frame(ax: Axes, L: float, title: str = "") -> None:
 def draw_discs(
     ax: Axes,
     positions: Array,
-    L: float,
+    L: ArrayLike,
     colours: ArrayLike,
     radius: float = 0.5,
     alpha: float = 0.6,
 ) -> None:
     """Draw a disc round each point and its images. Discs of radius 1/2 overlap if in range."""
     each = np.broadcast_to(colours, len(positions))
-    for shift in itertools.product((-L, 0, L), repeat=2):
-        seen = (abs(positions + shift - L / 2) < L / 2 + radius).all(axis=1)
+    sides = np.broadcast_to(np.asarray(L, float), 2)
+    for shift in np.array(list(itertools.product((-1, 0, 1), repeat=2))) * sides:
+        seen = (abs(positions + shift - sides / 2) < sides / 2 + radius).all(axis=1)
         if seen.any():
             discs = EllipseCollection(
                 2 * radius,

@@ -1,32 +1,50 @@
 """Draw the evidence for a located transition."""
 
+from collections.abc import Sequence
+from typing import Any, Protocol, runtime_checkable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cpotts.analysis.balance import Reading
+from cpotts.analysis.exact import planar_limits
 from cpotts.analysis.statistics import Estimate
-from cpotts.pictures.campaign import size_axis, size_colours
-from cpotts.transitions.order import planar_limits
-from cpotts.transitions.transition import Transition
+from cpotts.pictures._figure import checked_axes, new_figure
+from cpotts.pictures.style import _BLUE, _ORANGE, size_axis, size_colours
 
-_BLUE, _ORANGE = "#0072B2", "#D55E00"
 _MOST_BINS = 80
 
 
-def _against_size(ax: Axes, found: Transition, estimates: list[Estimate], label: str) -> None:
+@runtime_checkable
+class _Answer(Protocol):
+    """What is drawn of a ``Transition``. The search imports its picture, so not the reverse."""
+
+    q: float
+    d: int
+    z_c: float
+    error: float
+    headline: str
+    densities: tuple[Estimate, Estimate] | None
+    boxes: Sequence[Reading]
+    fit: Any
+    _pressures: Any
+
+
+def _against_size(ax: Axes, found: _Answer, estimates: list[Estimate], label: str) -> None:
     sizes = [box.L for box in found.boxes]
     values, errors = np.transpose(estimates)
     ax.errorbar(sizes, values, errors, fmt="o", ms=4, color=_BLUE, label=label)
     size_axis(ax, sizes)
 
 
-def _balance_points(ax: Axes, found: Transition) -> None:
+def _balance_points(ax: Axes, found: _Answer) -> None:
     _against_size(ax, found, [box.z for box in found.boxes], "each box")
     ax.plot([box.L for box in found.fit.boxes], found.fit.fitted, "--", color="0.3", label="fit")
     _estimate(ax, found, "balance point $z$")
 
 
-def _estimate(ax: Axes, found: Transition, label: str) -> None:
+def _estimate(ax: Axes, found: _Answer, label: str) -> None:
     band = found.z_c - found.error, found.z_c + found.error
     ax.axhspan(*band, color=_ORANGE, alpha=0.25, lw=0, label="$z_c$ ± one error")
     ax.set(ylabel=label, title="The estimate")
@@ -36,7 +54,7 @@ def _estimate(ax: Axes, found: Transition, label: str) -> None:
     ax.legend(fontsize="small", loc="upper center", ncols=3)
 
 
-def _histograms(ax: Axes, found: Transition) -> None:
+def _histograms(ax: Axes, found: _Answer) -> None:
     peaks, floor = [], 1e-2 * np.exp(-max(box.valley.value for box in found.boxes))
     ends = []
     for box, colour in zip(found.boxes, size_colours(len(found.boxes)), strict=True):
@@ -59,7 +77,7 @@ def _histograms(ax: Axes, found: Transition) -> None:
     ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _wrapping(ax: Axes, found: Transition) -> None:
+def _wrapping(ax: Axes, found: _Answer) -> None:
     _against_size(ax, found, [box.partial_wrapping for box in found.boxes], "each box")
     if found.d == 2:
         divide, limit = planar_limits(found.q)
@@ -75,14 +93,14 @@ def _wrapping(ax: Axes, found: Transition) -> None:
         ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
 
 
-def _valleys(ax: Axes, found: Transition) -> None:
+def _valleys(ax: Axes, found: _Answer) -> None:
     _against_size(ax, found, [box.valley for box in found.boxes], "each box")
     top = max(1, ax.get_ylim()[1])
-    ax.set(ylim=(-0.04 * top, top), ylabel=r"depth in $\ln P(\rho)$")
-    ax.set_title("The valley between the peaks")
+    ax.set(ylim=(-0.04 * top, top), ylabel=r"depth of the valley in $\ln P(\rho)$")
+    ax.set_title("The free-energy barrier")
 
 
-def _equal_pressures(ax: Axes, found: Transition) -> None:
+def _equal_pressures(ax: Axes, found: _Answer) -> None:
     assert found._pressures
     sizes = [box.L for box in found._pressures.boxes]
     values, errors = np.transpose([z for z, _, _ in found._pressures.points])
@@ -91,7 +109,7 @@ def _equal_pressures(ax: Axes, found: Transition) -> None:
     _estimate(ax, found, "$z$ of equal pressures")
 
 
-def _branches(ax: Axes, found: Transition) -> None:
+def _branches(ax: Axes, found: _Answer) -> None:
     assert found._pressures and found.densities
     branches = found._pressures.branches
     for rows, name, marker in (
@@ -111,16 +129,22 @@ def _branches(ax: Axes, found: Transition) -> None:
     ax.legend(fontsize="small")
 
 
-def plot_transition(found: Transition) -> Figure:
+def plot_transition(found: Any) -> Figure:
     """Draw the estimates against L, and the evidence: histograms and P₁, or the pure phases."""
+    return _plot(found)
+
+
+def _plot(found: _Answer, ax: Any = None, managed: bool = False) -> Figure:
     if found._pressures:
         panels = [_equal_pressures, _branches]
     else:
         panels = [_balance_points, _histograms, _wrapping, _valleys]
-    rows = len(panels) // 2
-    figure = Figure(figsize=(10.5, 0.6 + 3.2 * rows), layout="constrained")
-    figure.suptitle(found.headline.replace("z_c", "$z_c$"))
-    for draw, ax in zip(panels, figure.subplots(rows, 2).flat, strict=True):
-        draw(ax, found)
-        ax.title.set_fontsize("medium")
-    return figure
+    if ax is None:
+        figure = new_figure(10.5, 0.6 + 1.6 * len(panels), managed)
+        figure.suptitle(found.headline.replace("z_c", "$z_c$"))
+        ax = figure.subplots(len(panels) // 2, 2)
+    axes = checked_axes(ax, len(panels))
+    for draw, panel in zip(panels, axes, strict=False):
+        draw(panel, found)
+        panel.title.set_fontsize("medium")
+    return axes[0].figure.figure

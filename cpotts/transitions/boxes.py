@@ -1,4 +1,4 @@
-"""Read the runs of one box: its balance point, and what it shows there."""
+"""Choose the runs of one box that count, and tell whether they can be trusted."""
 
 import dataclasses
 import functools
@@ -8,57 +8,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.spatial import QhullError
-from scipy.special import logsumexp
 
 from cpotts.analysis._blocks import error_factor
-from cpotts.analysis.balance import balance_point, barrier, phases
+from cpotts.analysis.balance import Box, Reading
 from cpotts.analysis.results import BLOCKS, Result
-from cpotts.analysis.reweighting import Ensemble, Histograms, ReweightingWarning
-from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate, ShortRunWarning
+from cpotts.analysis.reweighting import Histograms, ReweightingWarning
+from cpotts.analysis.statistics import RELIABLE_LENGTH, Estimate, ShortRunWarning
 
 #: A run with fewer round trips between the phases only shows the way, and enters no result.
 LEAST_ROUND_TRIPS = 8
 #: A box counts once the logarithm of its phases' odds is known so well, which takes 2 / 0.2² = 50
 #: round trips. The jackknife's own figure cannot tell that: it levels off near 0.35 in short runs.
 TRUSTED_ODDS_ERROR = 0.2
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """One box at its balance point."""
-
-    L: float
-    z: Estimate
-    #: The z at which order and disorder are equally likely, and plain runs cross most often.
-    even: float
-    #: The z-derivative of the logarithm of the odds of order against disorder.
-    steepness: float
-    #: P₁, the chance of wrapping in some directions but not in all.
-    partial_wrapping: Estimate
-    #: The depth of the valley in log P(N), where order and disorder are equally likely.
-    valley: Estimate
-    #: The mean densities given disorder and given order.
-    densities: tuple[Estimate, Estimate]
-    #: Densities, and their probability density where order and disorder are equally likely.
-    histogram: tuple[Array, Array]
-    sweeps: int
-    weighted: bool
-    #: The length of a typical run over its autocorrelation time.
-    independent_samples: float = math.inf
-
-    @property
-    def odds_error(self) -> float:
-        return self.z.error * self.steepness
-
-    @property
-    def has_valley(self) -> bool:
-        return self.valley.value > max(3 * self.valley.error, 0.02)  # noise always dents a little
-
-    def sweeps_for(self, odds_error: float) -> float:
-        """Return the sweeps that would give the odds this error."""
-        return self.sweeps * (self.odds_error / odds_error) ** 2
 
 
 def valley_growth(boxes: Sequence[Reading]) -> tuple[Reading, Reading, Estimate]:
@@ -84,50 +46,10 @@ def round_trips(run: Result) -> int:
     return len(np.intersect1d(*seen))
 
 
-def rough_balance(ensemble: Ensemble, odds: float, d: int, z: float, span: float) -> float:
-    """Return the z with these odds, unchecked, or else the nearer of z exp(±span)."""
-    shares = phases(ensemble.wrapping_given_n, d)
-    if not shares.any(axis=1).all():
-        return z * math.exp(span if shares[0].any() else -span)
-
-    def imbalance(shift: float) -> float:
-        logs = ensemble.log_density + ensemble.particles * (math.log(z) + shift)
-        disorder, order = (logsumexp(logs[share > 0], b=share[share > 0]) for share in shares)
-        return order - disorder - math.log(odds)
-
-    if imbalance(-span) > 0 or imbalance(span) < 0:
-        return z * math.exp(span if imbalance(span) < 0 else -span)
-    return z * math.exp(brentq(imbalance, -span, span))
-
-
 def _read(runs: Sequence[Result]) -> Reading:
-    histograms, spec = Histograms(runs), runs[-1].spec
-    d, estimate = len(spec.sides), histograms.estimate
-    whole, span = histograms.whole, 4 * reach(runs[-1])
-    guesses = {odds: rough_balance(whole, odds, d, spec.z, span) for odds in (spec.q, 1)}
-
-    @functools.cache
-    def root(ensemble: Ensemble, odds: float = spec.q) -> float:
-        return balance_point(ensemble, odds, guesses[odds], d)
-
-    def densities(ensemble: Ensemble) -> Array:
-        joint = phases(ensemble.wrapping_given_n, d) * ensemble.distribution(root(ensemble))
-        return joint @ ensemble.particles / joint.sum(axis=1) / spec.volume
-
-    z, even = root(whole), root(whole, 1)
-    return Reading(
-        L=spec.sides[0],
-        z=estimate(root),
-        even=even,
-        steepness=float(np.diff(densities(whole))[0] * spec.volume / z),
-        partial_wrapping=estimate(lambda e: e.wrapping(root(e))[1:d].sum()),
-        valley=estimate(lambda e: barrier(e, root(e, 1))),
-        densities=(estimate(lambda e: densities(e)[0]), estimate(lambda e: densities(e)[1])),
-        histogram=(whole.particles / spec.volume, whole.distribution(even) * spec.volume),
-        sweeps=sum(run.spec.sweeps for run in runs),
-        weighted=any(run.log_weights is not None for run in runs),
-        independent_samples=histograms.independent_samples,
-    )
+    box = Box(Histograms(runs), runs[-1].spec.z)
+    weighted = any(run.log_weights is not None for run in runs)
+    return box.reading(sum(run.spec.sweeps for run in runs), weighted)
 
 
 def _calibrated(reading: Reading) -> Reading:

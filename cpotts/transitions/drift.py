@@ -1,4 +1,4 @@
-"""Take the boxes' balance points and densities to the infinite system."""
+"""Finite-size scaling: take the boxes' balance points and densities to the infinite system."""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import chi2
 
+from cpotts.analysis.balance import Reading
 from cpotts.analysis.statistics import Array, Estimate
-from cpotts.transitions.boxes import Reading, valley_growth
+from cpotts.transitions.boxes import valley_growth
 
 #: The powers k of the drift Σ a_k L^(-k) / steepness: the best guess, then its rivals.
 _FAST = ((2.0,), (1.0,), (4.0,))
@@ -17,7 +18,7 @@ _SLOW = ((0.0, 0.8), (0.0, 0.5), (0.0, 2.0))
 _POOR_FIT = 0.01  # a chance of χ²
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Limit:
     """The critical activity, and the fit that it comes from."""
 
@@ -32,6 +33,9 @@ class Limit:
     tested: bool
     poor: bool
     _design: Array
+
+    def __repr__(self) -> str:
+        return f"<Limit z_c = {Estimate(self.value, self.error)}>"
 
     @property
     def error(self) -> float:
@@ -64,12 +68,13 @@ def critical_activity(boxes: Sequence[Reading], d: int, phases_separate: bool) -
     designs = [_design(boxes, powers) for powers in laws]
     solver, *rivals = (_solver(design, errors) for design in designs)
     value, fitted = solver[0] @ values, designs[0] @ solver @ values
-    misfit, freedom = (((values - fitted) / errors) ** 2).sum(), len(boxes) - len(solver)
+    chi_squared, freedom = (((values - fitted) / errors) ** 2).sum(), len(boxes) - len(solver)
     # Scaling by every χ² above 1 would make the error too large on average.
-    poor = freedom > 0 and bool(chi2.sf(misfit, freedom) < _POOR_FIT)
+    poor = freedom > 0 and bool(chi2.sf(chi_squared, freedom) < _POOR_FIT)
     return Limit(
         float(value),
-        float(np.linalg.norm(solver[0] * errors)) * (math.sqrt(misfit / freedom) if poor else 1),
+        float(np.linalg.norm(solver[0] * errors))
+        * (math.sqrt(chi_squared / freedom) if poor else 1),
         float(max(abs(rival[0] @ values - value) for rival in rivals)),
         boxes,
         fitted,

@@ -9,9 +9,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cpotts.analysis.exact import critical_wrapping, tricritical_wrapping
+from cpotts.analysis.balance import Reading
+from cpotts.analysis.exact import planar_limits
 from cpotts.analysis.statistics import Estimate, fit_power
-from cpotts.transitions.boxes import Reading, valley_growth
+from cpotts.transitions.boxes import valley_growth
 
 #: The standard errors by which a difference counts.
 SIGNIFICANT = 3
@@ -28,11 +29,6 @@ class Verdict(NamedTuple):
     order: str  # "first", "continuous" or "undecided"
     basis: str
     evidence: tuple[str, ...]
-
-
-def planar_limits(q: float) -> tuple[float, float]:
-    """Return P₁ at the tricritical and the critical point. They meet at q = 4, and end there."""
-    return float(tricritical_wrapping(min(q, 4))[1]), float(critical_wrapping(min(q, 4))[1])
 
 
 def _observations(boxes: Sequence[Reading]) -> tuple[str, str]:

@@ -12,20 +12,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from cpotts.analysis.balance import Reading, rough_balance
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
+from cpotts.analysis.spec import FLAT
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array
 from cpotts.analysis.weight_table import WeightTable
 from cpotts.analysis.weights import for_larger_box
-from cpotts.campaigns.campaign import FLAT
 from cpotts.transitions import _phase_plan, scouting
 from cpotts.transitions.boxes import (
     LEAST_ROUND_TRIPS,
     TRUSTED_ODDS_ERROR,
     BoxRuns,
-    Reading,
     reach,
-    rough_balance,
     round_trips,
 )
 from cpotts.transitions.order import COMPARISON, seems_settled

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import cpotts_kernel as ck
 from cpotts.analysis.exact import excluded_volume
+from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.weight_table import WeightTable
-from cpotts.campaigns.campaign import RunSpec, parse_campaign
+from cpotts.campaigns.campaign import parse_campaign
 from cpotts.formats import potentials
 
 ERROR = 0.003

@@ -75,7 +75,7 @@ def _draw(found: Transition, path: Path) -> None:
     try:
         with plain_style():
             # Every command imports this module, and most need not wait for Matplotlib.
-            from cpotts.pictures.campaign import save_picture
+            from cpotts.pictures.saving import save_picture
             from cpotts.pictures.transition import plot_transition
 
             save_picture(plot_transition(found), path)
@@ -90,7 +90,7 @@ def locate(
     T: float = 0.0,
     d: int = 2,
     *,
-    out: str | Path,
+    out: str | Path | None = None,
     potential: ck.Potential | str | None = None,
     error: float = ERROR,
     seed: int = 1,
@@ -103,16 +103,16 @@ def locate(
 ) -> Transition:
     """Find the critical activity to one standard ``error``, and the order of the transition.
 
-    The folder ``out`` gets the runs, ``transition.json`` and ``transition.png``. A later call
-    goes on from the runs that are there. ``max_minutes`` caps the CPU time of all of them, as
-    guessed from their sizes. ``announce``, such as ``print``, is told of each round of runs.
-    ``potential`` may also be a text, as on the command line.
+    The folder ``out``, if given, gets the runs, ``transition.json`` and ``transition.png``, and a
+    later call goes on from them. ``max_minutes`` caps the CPU time of all runs, as guessed from
+    their sizes. ``announce``, such as ``print``, is told of each round of runs, and ``progress``
+    shows a bar for it. ``potential`` may also be a text or a file, as on the command line.
     """
     request = Request(q, T, d, error, seed, max_minutes, potentials.as_potential(potential))
     with workplace(
         out, workers, scheduler, checkpoint_seconds=checkpoint_seconds, progress=progress
     ) as place:
-        text = _earlier_campaign(place, request)
+        text = "" if out is None else _earlier_campaign(place, request)
         runs = place.run(parse_campaign(text)) if text else Archive(())
         text = text or f"# This file is {SIGNATURE} locate.\nseed = {request.seed}\n"
         survey = Survey(request, runs)
@@ -122,7 +122,8 @@ def locate(
                 announce(_news(survey, step))
             # The count serves as the replica, so that no two runs share a seed.
             text += "".join(job.table(request, i) for i, job in enumerate(step.jobs, len(runs)))
-            _write(place.folder / CAMPAIGN, text)
+            if place._writable:
+                _write(place.folder / CAMPAIGN, text)
             runs = place.run(parse_campaign(text))
             survey = Survey(request, runs, survey)
         if not survey.has_estimate:

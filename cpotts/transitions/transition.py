@@ -1,5 +1,7 @@
 """The answer of ``locate``, as numbers, as words and as JSON."""
 
+import base64
+import html
 import json
 import textwrap
 from collections.abc import Sequence
@@ -7,12 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import cpotts_kernel as ck
+from cpotts.analysis.balance import Reading
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.statistics import Estimate
 from cpotts.formats import potentials
 from cpotts.formats.files import SIGNATURE
 from cpotts.transitions._phases import PressureFit
-from cpotts.transitions.boxes import Reading
 from cpotts.transitions.drift import Limit
 from cpotts.transitions.order import COMPARISON
 from cpotts.transitions.plan import ORDER_SHARE
@@ -97,12 +99,14 @@ class Transition:
 
     @property
     def headline(self) -> str:
+        """The answer in one line."""
         order = {"first": "first order", "undecided": "order undecided"}.get(self.order, self.order)
+        if self.order_basis == COMPARISON:
+            order += " by comparison with theory"
         potential = f", potential {potentials.name(self.potential)}" if self.potential else ""
         return (
             f"q = {self.q:g}, T = {self.T:g}, d = {self.d}{potential}: "
-            f"z_c = {Estimate(self.z_c, self.error)}"
-            f", {order}{' by comparison with theory' * (self.order_basis == COMPARISON)}"
+            f"z_c = {Estimate(self.z_c, self.error)}, {order}"
         )
 
     @property
@@ -113,7 +117,24 @@ class Transition:
     def __repr__(self) -> str:
         return f"<Transition at {self.headline}>"
 
+    def _repr_html_(self) -> str:
+        """Show the answer with its evidence, in words and as a picture."""
+        from cpotts.pictures._figure import png
+        from cpotts.pictures.transition import plot_transition
+
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self._notes())
+        picture = base64.b64encode(png(plot_transition(self))).decode()
+        return (
+            f"<p><b>{html.escape(self.headline)}</b></p><ul>{notes}</ul>"
+            f'<img src="data:image/png;base64,{picture}" alt="The evidence, box by box" '
+            'style="max-width: min(100%, 46em)">'
+        )
+
     def __str__(self) -> str:
+        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
+        return "\n".join([self.headline, *map(wrapper.fill, self._notes())])
+
+    def _notes(self) -> list[str]:
         notes = list(self.evidence)
         if self.densities:
             source = "pure phases" if self.pure_phases else "histograms"
@@ -135,8 +156,7 @@ class Transition:
             notes.append(f"The work reached {cap} before {goal}. Raise --max-minutes to go on.")
         if self.fit.poor:
             notes.append("The boxes fit the drift's law poorly, so the error has been enlarged.")
-        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
-        return "\n".join([self.headline, *map(wrapper.fill, notes)])
+        return notes
 
     def to_json(self) -> str:
         """Return the content of ``transition.json``."""

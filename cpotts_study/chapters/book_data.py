@@ -13,13 +13,23 @@ NOTEBOOKS = ROOT / "notebooks"
 DATA = NOTEBOOKS / "data"
 
 
+def _need_checkout() -> None:
+    if not (ROOT / "_toc.yml").is_file():
+        raise FileNotFoundError(
+            "the book's data are not installed with the package. This needs a checkout of the "
+            "book, installed there with: pip install -e ."
+        )
+
+
 @functools.cache
 def archived(name: str) -> Archive:
     """Return the runs of the campaign ``notebooks/data/NAME.toml``."""
+    _need_checkout()
     return load_archive(DATA / name)
 
 
 def literature(name: str) -> pd.DataFrame:
+    _need_checkout()
     return pd.read_csv(DATA / "literature" / f"{name}.csv")
 
 
@@ -40,6 +50,7 @@ class Quoted(Estimate):
 
 
 def _as_text(name: str) -> pd.DataFrame:
+    _need_checkout()
     return pd.read_csv(DATA / "literature" / f"{name}.csv", dtype=str, keep_default_na=False)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from cpotts.analysis.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
 from cpotts.analysis.pressure import Coexistence, equal_pressures
 from cpotts.analysis.reweighting import Histograms
-from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power
+from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power  # noqa: F401 (released)
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     ISING_NU_3D,
@@ -17,7 +17,7 @@ from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     mean_wrapping,
     three_dimensions,
 )
-from cpotts_study.chapters.fitting import linear_fit, propagated
+from cpotts_study.chapters.fitting import _corrected_power, linear_fit, propagated  # noqa: F401 (released name)
 
 
 @functools.cache
@@ -91,8 +91,7 @@ def exponents(sizes: list[Box]) -> tuple[Estimate, Estimate]:
     """Return the effective ν and fractal dimension over these boxes."""
     sides = [box.L for box in sizes]
     inverse = fit_power(sides, [box.steepness() for box in sizes])
-    nu = Estimate(1 / inverse.value, inverse.error / inverse.value**2)
-    return nu, fit_power(sides, [box.largest() for box in sizes])
+    return 1 / inverse, fit_power(sides, [box.largest() for box in sizes])
 
 
 def corrected_limit(
@@ -110,11 +109,9 @@ def corrected_exponents(sizes: list[Box], omega: float) -> tuple[Estimate, Estim
     def power(estimates: list[Estimate]) -> Estimate:
         values, errors = np.transpose(estimates)
 
-        def fit(y: Array) -> tuple[Array, float]:
-            return linear_fit([np.log(sides), sides**-omega, 1], np.log(y), errors / values)
-
-        value, error = propagated(lambda y: fit(y)[0][0], values, errors)[0]
-        return Estimate(value, error * max(1, fit(values)[1]) ** 0.5)
+        (best,) = propagated(lambda y: _corrected_power(sides, y, errors, omega)[0], values, errors)
+        chi2_per_dof = _corrected_power(sides, values, errors, omega)[1]
+        return Estimate(best.value, best.error * max(1, chi2_per_dof) ** 0.5)
 
     inverse = power([box.steepness() for box in sizes])
-    return Estimate(1, 0).over(inverse), power([box.largest() for box in sizes])
+    return 1 / inverse, power([box.largest() for box in sizes])

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpotts.analysis.balance import Budget
+from cpotts.analysis.balance import Budget, Reading
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
-from cpotts.transitions.boxes import Reading
 from cpotts.transitions.drift import coexisting_densities, critical_activity
 from cpotts.transitions.order import judge
 from cpotts_study.chapters.book_data import archived, published

@@ -22,7 +22,7 @@ from cpotts.analysis.confinement import Confined, confinement
 from cpotts.analysis.exact import pair_weight
 from cpotts.analysis.reweighting import log_density_of_states
 from cpotts.analysis.statistics import Array, Estimate, block_estimate, jackknife_error
-from cpotts_study.chapters.book_data import DATA
+from cpotts_study.chapters.book_data import DATA, _need_checkout
 
 FOLDER = DATA / "dissociation"
 SIDE = 2.0
@@ -30,6 +30,7 @@ _BURN_IN = 3000  # at large q, the chain needs hundreds of sweeps to find room f
 
 
 def settings() -> dict[str, Any]:
+    _need_checkout()
     return tomllib.loads((FOLDER / "survey.toml").read_text())
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import cpotts_kernel as ck
 from cpotts.analysis.exact import pair_weight
 from cpotts.pictures.drawing import draw_configuration, type_colours
-from cpotts_study.chapters.book_data import DATA, ROOT
+from cpotts_study.chapters.book_data import DATA, ROOT, _need_checkout
 from cpotts_study.chapters.figures import use_style
 
 DATA_SCRIPT = ROOT / "book" / "extra" / "explorer-data.js"
@@ -59,6 +59,7 @@ def _line(rows: pd.DataFrame, tricritical: pd.DataFrame) -> dict[str, Any]:
 
 def data_script() -> str:
     """Return the text of ``DATA_SCRIPT``: a script, since a page on file:// cannot fetch data."""
+    _need_checkout()
     table, turning = (pd.read_csv(DATA / f"{n}.csv") for n in ("phase_diagram", "tricritical"))
     shown = table[(table["d"] == 2) & table["q"].between(*SLIDERS["q"][:2])]
     lines = {str(q): _line(rows, turning[turning["q"] == q]) for q, rows in shown.groupby("q")}
@@ -117,6 +118,7 @@ def _save(figure: Figure, name: str) -> None:
 
 
 def write() -> None:
+    _need_checkout()
     DATA_SCRIPT.write_text(data_script(), encoding="utf-8")
     use_style()
     _write_still()

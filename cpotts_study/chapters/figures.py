@@ -11,10 +11,9 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from cpotts.analysis.statistics import Estimate
-from cpotts.pictures.campaign import size_axis as size_axis
+from cpotts.pictures.style import COLOURS as COLOURS
+from cpotts.pictures.style import size_axis as size_axis
 
-#: Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
 MARKERS = "osD^vPX*"
 START_COLOUR = {"ordered": COLOURS[0], "disordered": COLOURS[1], "crystal": COLOURS[2]}
 _SYMBOLS = {"z_c": "$z_c$", "ρ_c": r"$\rho_c$", "d_perc": r"$d_{\rm perc}$", "2^κ": r"$2^\kappa$"}

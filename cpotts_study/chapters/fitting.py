@@ -24,6 +24,15 @@ def linear_fit(
     return coefficients, float(((design @ coefficients - target) ** 2).sum() / freedom)
 
 
+def _corrected_power(
+    sides: Array, values: Array, errors: Array, omega: float
+) -> tuple[float, float]:
+    """Fit log y = c + p log L + a L^(-ω); return p and χ² per degree of freedom."""
+    terms: list[Array | float] = [np.log(sides), sides**-omega, 1]
+    coefficients, chi2_per_dof = linear_fit(terms, np.log(values), errors / values)
+    return coefficients[0], chi2_per_dof
+
+
 def propagated(
     analysis: Callable[[Array], ArrayLike], values: Array, errors: Array
 ) -> list[Estimate]:

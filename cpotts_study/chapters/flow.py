@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from cpotts.analysis.balance import Budget
+from cpotts.analysis.balance import Budget, Reading
 from cpotts.analysis.exact import pair_weight
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate
 from cpotts.campaigns.archive import Archive
-from cpotts.transitions.boxes import BoxRuns, Reading
+from cpotts.transitions.boxes import BoxRuns
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
 
@@ -97,7 +97,7 @@ OPTIONS = {
 
 def choices(q: float) -> list[Options]:
     """Return the main choices and their rivals. Over a short range a parabola is a rival too."""
-    return [*OPTIONS.values(), *[Options(extra_degrees=-1)] * (q % 1 != 0)]
+    return [*OPTIONS.values(), Options(extra_degrees=-1)] if q % 1 else [*OPTIONS.values()]
 
 
 class Curve:

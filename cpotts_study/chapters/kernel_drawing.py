@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Rectangle
 
 import cpotts_kernel as ck
 from cpotts.analysis.statistics import Array
-from cpotts_study.chapters.book_data import ROOT
+from cpotts_study.chapters.book_data import ROOT, _need_checkout
 from cpotts_study.chapters.figures import COLOURS, use_style
 
 _SIDE = 5
@@ -65,6 +65,7 @@ def _draw_cover(ax: Axes) -> None:
 
 
 def write() -> None:
+    _need_checkout()
     use_style()
     figure, (left, right) = plt.subplots(1, 2, figsize=(7.2, 4.6))
     _draw_cells(left)

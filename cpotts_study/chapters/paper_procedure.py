@@ -20,7 +20,7 @@ from cpotts.analysis.statistics import (
 )
 from cpotts.campaigns.archive import Archive
 from cpotts.campaigns.runner import run_campaign
-from cpotts_study.chapters.book_data import DATA
+from cpotts_study.chapters.book_data import DATA, _need_checkout
 
 ENTRIES = [(q, T) for T in (0.0, 0.5) for q in (2, 3, 4, 5, 10, 50)]
 STARTS = ("ordered", "disordered")
@@ -190,6 +190,7 @@ def _campaign_table(entry: Entry, L: int, zs: list[float], factor: int) -> str:
 
 
 def main() -> None:
+    _need_checkout()
     campaign, folder = DATA / "table1.toml", DATA / "table1"
     if not campaign.exists():
         campaign.write_text(_HEADER)

@@ -3,8 +3,8 @@
 import functools
 from typing import NamedTuple
 
+from cpotts.analysis.balance import Reading
 from cpotts.analysis.statistics import Estimate
-from cpotts.transitions.boxes import Reading
 from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
 from cpotts.transitions.order import MEASURED, SIGNIFICANT, Verdict, judge
 from cpotts_study.chapters import critical_points, flow, interfaces, searches, tricritical
@@ -83,8 +83,8 @@ def line(q: float) -> list[Point]:
                 points[i] = points[i]._replace(densities=densities, jump=found.jump)
     for request in searches.requests():
         if request.q == q:
-            found = searches.survey(request)
-            points.append(_point(q, request.T, found.limit, found.verdict, found.densities))
+            done = searches.survey(request)
+            points.append(_point(q, request.T, done.limit, done.verdict, done.densities))
     return sorted(points, key=lambda point: point.T)
 
 

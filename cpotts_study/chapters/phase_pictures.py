@@ -12,7 +12,7 @@ from cpotts.analysis import mean_field
 from cpotts.analysis.exact import pair_weight
 from cpotts.analysis.statistics import Array
 from cpotts_study.chapters import phase_diagram, tricritical
-from cpotts_study.chapters.book_data import ROOT
+from cpotts_study.chapters.book_data import ROOT, _need_checkout
 from cpotts_study.chapters.figures import COLOURS, plot_estimates, use_style
 
 _TICKS = (0, 0.5, 1, 2, 4, 8)
@@ -92,6 +92,7 @@ def draw_map(ax: Axes) -> None:
 
 
 def write() -> None:
+    _need_checkout()
     use_style()
     figure, (left, right) = plt.subplots(1, 2, figsize=(7.6, 3.7), width_ratios=(3, 2))
     draw_lines(left)

@@ -36,7 +36,7 @@ def _size_table(table: nodes.table) -> None:
         widths = np.ceil(least + max(_LINE - least.sum(), 0) * wish / wish.sum()).astype(int)
         columns = [rf">{{\raggedright\arraybackslash}}\X{{{w}}}{{{widths.sum()}}}" for w in widths]
     tall = np.ceil(lengths / widths).max(axis=1).sum() > _MOST_UNBROKEN_LINES
-    table["classes"] = ["longtable"] * bool(tall)
+    table["classes"] = ["longtable"] if tall else []
     table.parent.insert(table.parent.index(table), tabular_col_spec(spec="".join(columns)))
 
 

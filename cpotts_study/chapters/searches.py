@@ -11,13 +11,14 @@ from cpotts.campaigns.archive import Archive, load_archive
 from cpotts.transitions import locate
 from cpotts.transitions.request import Request
 from cpotts.transitions.survey import Survey
-from cpotts_study.chapters.book_data import DATA
+from cpotts_study.chapters.book_data import DATA, _need_checkout
 
 SEARCHES = DATA / "searches"
 SEED, MAX_MINUTES = 13, 6
 
 
 def requests() -> list[Request]:
+    _need_checkout()
     with (SEARCHES / "requests.csv").open(encoding="utf-8") as file:
         return [
             Request(float(r["q"]), float(r["T"]), int(r["d"]), float(r["error"]), SEED, MAX_MINUTES)
@@ -31,6 +32,7 @@ def folder(request: Request) -> Path:
 
 @functools.cache
 def runs(request: Request) -> Archive:
+    _need_checkout()
     return load_archive(folder(request))
 
 

@@ -6,11 +6,10 @@ import math
 import numpy as np
 
 from cpotts.analysis import exact
-from cpotts.analysis.balance import Box, Budget
+from cpotts.analysis.balance import Box, Budget, Reading
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Estimate
 from cpotts.campaigns.archive import Archive
-from cpotts.transitions.boxes import Reading
 from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.critical_points import corrected_exponents, corrected_limit

@@ -12,7 +12,7 @@ import jupytext
 import nbformat
 from nbclient import NotebookClient
 
-from cpotts_study.chapters.book_data import NOTEBOOKS
+from cpotts_study.chapters.book_data import NOTEBOOKS, _need_checkout
 
 
 def _keep_if_different(path: Path, replacement: nbformat.NotebookNode) -> None:
@@ -32,6 +32,7 @@ def _keep_if_different(path: Path, replacement: nbformat.NotebookNode) -> None:
 
 def refresh(chapter: str) -> None:
     """Copy the newer file of a pair to the other, and execute it."""
+    _need_checkout()
     script, stored = NOTEBOOKS / f"{chapter}.py", NOTEBOOKS / f"{chapter}.ipynb"
     if stored.exists() and not (
         script.exists() and script.stat().st_mtime > stored.stat().st_mtime
@@ -53,6 +54,7 @@ def refresh(chapter: str) -> None:
 
 
 def main(chapters: list[str]) -> None:
+    _need_checkout()
     if not chapters:
         from cpotts_study.chapters import explorer, kernel_drawing, phase_pictures, tables
 

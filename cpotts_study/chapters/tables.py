@@ -17,7 +17,14 @@ from cpotts_study.chapters import (
     shoulders,
     tricritical,
 )
-from cpotts_study.chapters.book_data import DATA, ROOT, archived, papers_table, published
+from cpotts_study.chapters.book_data import (
+    DATA,
+    ROOT,
+    _need_checkout,
+    archived,
+    papers_table,
+    published,
+)
 from cpotts_study.chapters.figures import markdown_table
 from cpotts_study.chapters.paper_procedure import ENTRIES
 from cpotts_study.chapters.paper_runs import table1
@@ -179,6 +186,7 @@ def _figure_table() -> str:
 
 def provenance() -> dict[str, str]:
     """Return the tables that lead from each figure to its notebook, campaigns and seeds."""
+    _need_checkout()
     campaigns: list[dict[str, object]] = [
         {
             "campaign": f"`{path.stem}`",
@@ -205,6 +213,7 @@ def provenance() -> dict[str, str]:
 
 
 def write(files: dict[str, str]) -> None:
+    _need_checkout()
     GENERATED.mkdir(exist_ok=True)
     for path, text in files.items():
         (ROOT / path).write_text(text, encoding="utf-8")

@@ -15,7 +15,7 @@ from cpotts.analysis.statistics import Array, Estimate
 from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters import flow
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
+from cpotts_study.chapters.fitting import _corrected_power, linear_fit, propagated, with_rivals
 
 TYPES = (3, 3.5, 4)
 
@@ -184,10 +184,8 @@ def exponent(q: float, name: str) -> Budget:
     values, errors = np.transpose(list(scaling(q, name).values()))
 
     def fit(options: Options, values: Array = values) -> tuple[float, float]:
-        L = sides[used := sides >= options.smallest]
-        terms, noise = [np.log(L), 1, L**-options.power], (errors / values)[used]
-        coefficients, misfit = linear_fit(terms, np.log(values[used]), noise)
-        return coefficients[0], misfit
+        used = sides >= options.smallest
+        return _corrected_power(sides[used], values[used], errors[used], options.power)
 
     main, rivals = Options(6), (Options(4), Options(8), Options(6, 1.5), Options(6, 3))
     (best,) = propagated(lambda v: fit(main, v)[0], values, errors)

@@ -1,0 +1,60 @@
+"""A campaign from keyword arguments."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cpotts.analysis.weight_table import WeightTable
+from cpotts.campaigns.archive import Archive
+from cpotts.campaigns.campaign import CampaignError, CampaignWarning, _expand
+from cpotts.campaigns.runner import _is_watched, workplace
+
+
+def _plain(value: Any) -> Any:
+    """Return a value in the types that a campaign file has."""
+    if isinstance(value, WeightTable):
+        return _plain(vars(value))
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_plain(item) for item in value]
+    return value
+
+
+def scan(
+    *,
+    seed: int = 1,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool | None = None,
+    **keys: Any,
+) -> Archive:
+    """Simulate every combination of the values given, on all cores, and return the runs.
+
+    The ``keys`` are those of a campaign file: ``q``, ``z``, ``L`` and ``sweeps``, and if wanted
+    ``T``, ``d``, ``potential``, ``start``, ``burn_in``, ``replica``, ``weights`` and more. Each
+    takes a value or a list. A tuple for ``L`` is one box, as in :class:`Model`.
+
+    With ``out`` the runs are kept in that folder, for :func:`load`, and a later call does only
+    those that it lacks. ``progress`` shows a bar, by default in a terminal or a notebook.
+    """
+    table = {key: _plain(value) for key, value in keys.items() if value is not None}
+    if isinstance(keys.get("L"), tuple):
+        table["L"] = [table["L"]]
+    try:
+        specs = _expand(
+            {"seed": _plain(seed), "runs": [table]},
+            lambda doubt: warnings.warn(doubt, CampaignWarning, stacklevel=1),
+            Path(),
+        )
+    except CampaignError as error:
+        raise CampaignError(str(error).removeprefix("[[runs]] table 1: ")) from None
+    shown = _is_watched() if progress is None else progress
+    with workplace(out, workers, scheduler, progress=shown) as place:
+        return place.run(specs, leave_bar=True)

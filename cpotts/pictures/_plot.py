@@ -1,0 +1,51 @@
+"""One function that draws whatever the library returns."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.figure import Figure
+
+import cpotts_kernel as ck
+from cpotts.analysis._live import AnyRun, as_result
+from cpotts.campaigns.archive import Archive
+from cpotts.pictures import _configuration, _run, campaign, transition
+from cpotts.pictures._figure import checked_axes, new_figure
+
+
+def plot(subject: Any, ax: Any = None, *, model: ck.Model | None = None) -> Figure:
+    """Draw a run, a configuration, several runs or a transition, and return the figure.
+
+    ================= ================================================================
+    a run             the density and the largest cluster's share in each sweep
+    a configuration   its particles, by type; ``model`` tells the box if it is your own
+    an archive, runs  the same two means against z, for each box
+    a transition      each box's estimate, and then the evidence for the order
+    ================= ================================================================
+
+    Without ``ax`` the figure is a new one of pyplot, which a notebook or ``plt.show()`` shows.
+    One ``ax`` gets the first panel, and several get as many.
+    """
+    if model is not None and not isinstance(subject, ck.Configuration):
+        raise ValueError("model is only for a configuration; anything else knows its own")
+    if isinstance(subject, ck.Configuration):
+        model = _configuration.model_of(subject, model)
+        if ax is None:
+            figure = new_figure(*_configuration.SIZES[model.d], managed=True)
+            ax = figure.add_subplot(projection="3d" if model.d == 3 else None)
+        axes = checked_axes(ax, 1)
+        _configuration.draw(axes[0], subject, model)
+    elif isinstance(subject, AnyRun):
+        run = as_result(subject)
+        run.series("rho")  # a run that keeps none is refused before a figure is opened
+        own = new_figure(8, 4.6, managed=True).subplots(2) if ax is None else ax
+        _run.draw(axes := checked_axes(own, 2), run)
+    elif isinstance(subject, transition._Answer):
+        return transition._plot(subject, ax, managed=True)
+    elif isinstance(subject, Iterable) and not isinstance(subject, str):
+        return campaign._plot(Archive(tuple(subject)), ax, managed=True)
+    else:
+        raise TypeError(
+            "subject must be a run, a configuration, an archive or a transition, "
+            f"not {type(subject).__name__}"
+        )
+    return axes[0].figure.figure  # a subfigure's too

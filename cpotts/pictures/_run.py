@@ -1,0 +1,31 @@
+"""Draw one run's time series."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cpotts.analysis.results import Result
+from cpotts.analysis.spec import INVADED
+from cpotts.pictures.style import _BLUE, _LABELS, _ORANGE
+
+
+def names(run: Result) -> list[str]:
+    """Return what is drawn, panel by panel."""
+    return ["z", "rho"] if run.spec.sampler == INVADED else list(_LABELS)
+
+
+def draw(axes: list[Axes], run: Result) -> None:
+    """Draw the chain as it ran, with its burn-in shaded and its mean as a line."""
+    spec = run.spec
+    for ax, name in zip(axes, names(run), strict=False):
+        values, mean = run.series(name, burn_in=True), run.mean(name, warn=ax is axes[0])
+        ax.plot(np.arange(1, len(values) + 1), values, color=_BLUE, lw=0.6)
+        if spec.burn_in:
+            ax.axvspan(0, spec.burn_in, color="0.5", alpha=0.25, lw=0, label="burn-in")
+        label = f"mean {mean}" + (", weights out" if spec.weighted else "")
+        ax.axhline(mean.value, color=_ORANGE, label=label + (", in doubt" if run.doubt else ""))
+        ax.set(xlabel="sweep", ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, len(values)))
+        ax.margins(y=0.2)  # room for the legend
+        ax.legend(fontsize="small", loc="upper right", ncols=2)
+    sides = " × ".join(f"{side:g}" for side in spec.sides)
+    activity = f"z = {spec.z:g}" if spec.z else "invaded"
+    axes[0].set_title(f"q = {spec.q:g}, {activity}, T = {spec.T:g}, L = {sides}", fontsize="medium")
