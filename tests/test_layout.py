@@ -13,7 +13,6 @@ from unittest import mock
 
 import pytest
 
-import cpotts_study
 from cpotts_study._released import PATHS
 
 ROOT = Path(__file__).resolve().parent.parent
