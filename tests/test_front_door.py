@@ -220,3 +220,10 @@ def test_a_fresh_notebook_shows_each_picture_once():
 def test_a_transition_shows_its_evidence(found):
     page = found._repr_html_()
     assert found.headline in page and page.count("<li>") >= 3 and "image/png;base64" in page
+
+
+def test_a_warning_points_at_the_users_line():
+    short = cpotts.simulate(MODEL, 30, seed=1)
+    with pytest.warns(UserWarning, match="independent samples") as caught:
+        cpotts.mean(short, "rho"), cpotts.plot([short]), cpotts.plot(short)
+    assert [warning.filename for warning in caught] == [__file__] * 3

@@ -4,7 +4,6 @@ Each pressure comes from thermodynamic integration of dp/dz = ρ/z, over runs th
 """
 
 import math
-import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Array, Estimate, block_estimate
+from cpotts.formats._warn import warn_caller
 
 _BLOCKS = 20
 
@@ -103,5 +103,5 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
     span = np.ptp(high[:, 0])
     if span < 0.99 * _branches.USUAL_SPAN or branches.tail_error > z.error:
         message = f"the ordered runs span only {span:.3g} in z, so z_c may be biased; go higher"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn_caller(message, RuntimeWarning)
     return Coexistence(z, branches.quadrature_error, sparse, dense)

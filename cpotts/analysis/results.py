@@ -4,7 +4,6 @@ import functools
 import hashlib
 import json
 import platform
-import warnings
 from dataclasses import dataclass, field
 from importlib import metadata
 
@@ -25,6 +24,7 @@ from cpotts.analysis.statistics import (
     mean_estimate,
 )
 from cpotts.analysis.weight_table import WeightTable
+from cpotts.formats._warn import warn_caller
 
 #: A run that keeps histograms has series for its burn-in and this many sweeps more.
 SERIES_PREFIX = 2000
@@ -220,7 +220,7 @@ class Result:
         estimate = self._mean(name)
         if warn and self.doubt:
             message = f"the run {self.spec} may be off by more than its error: {self.doubt}"
-            warnings.warn(message, ShortRunWarning, stacklevel=2)
+            warn_caller(message, ShortRunWarning)
         return estimate
 
     def _mean(self, name: str) -> Estimate:

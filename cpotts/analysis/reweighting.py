@@ -6,7 +6,6 @@ Weights on the number of clusters are taken out of each run first.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -26,6 +25,7 @@ from cpotts.analysis.statistics import (
     ShortRunWarning,
     jackknife_error,
 )
+from cpotts.formats._warn import warn_caller
 
 #: Reweighting is refused once fewer than this share of the samples effectively count.
 LEAST_OVERLAP = 0.01
@@ -195,8 +195,7 @@ class _Sample:
 
 
 def _warn(message: str) -> None:
-    # Raised from this one line, so that Python shows it once and not for every jackknife block.
-    warnings.warn(message, ReweightingWarning, stacklevel=1)
+    warn_caller(message, ReweightingWarning)
 
 
 def _information(one: Array, other: Array) -> Array:
@@ -426,7 +425,7 @@ class Histograms:
         value = float(function(self.whole))
         if self.independent_samples < RELIABLE_LENGTH:
             message = f"the runs are shorter than {RELIABLE_LENGTH} τ, so errors may be too small"
-            warnings.warn(message, ShortRunWarning, stacklevel=1)
+            warn_caller(message, ShortRunWarning)
         return Estimate(value, float(jackknife_error([function(e) for e in self.partial])))
 
     def density(self, z: float) -> Estimate:

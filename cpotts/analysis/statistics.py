@@ -3,7 +3,6 @@
 import math
 import numbers
 import operator
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from emcee.autocorr import integrated_time
 from numpy.typing import ArrayLike, NDArray
 
 from cpotts.analysis._blocks import samples_in_series
+from cpotts.formats._warn import warn_caller
 
 Array = NDArray[Any]
 #: A series shorter than this many autocorrelation times gives an unreliable time.
@@ -164,7 +164,7 @@ def _warn_of_short_blocks(values: Array, blocks: int) -> None:
         return
     if samples_in_series(values) < (least := max(RELIABLE_LENGTH, 2.5 * blocks)):
         message = f"the series is under {least:g} τ, so the error of its blocks may be too small"
-        warnings.warn(message, ShortRunWarning, stacklevel=3)
+        warn_caller(message, ShortRunWarning)
 
 
 def block_estimate(series: ArrayLike, blocks: int = 10, warn: bool = True) -> Estimate:
@@ -205,7 +205,7 @@ def autocorrelation_time(series: ArrayLike, warn: bool = True) -> float:
     tau = float(integrated_time(values, c=5, tol=0)[0])
     if warn and len(values) < RELIABLE_LENGTH * max(tau, 1):
         message = f"{len(values)} samples are under {RELIABLE_LENGTH} τ, with τ about {tau:.3g}"
-        warnings.warn(message, ShortRunWarning, stacklevel=2)
+        warn_caller(message, ShortRunWarning)
     return max(tau, 1 / len(values))
 
 
@@ -246,7 +246,7 @@ def jackknife_error(leave_one_out: ArrayLike) -> Array:
         raise ValueError("leave_one_out must have at least 2 estimates")
     if not np.isfinite(estimates).all():  # an Estimate would print without an error, as if exact
         message = "the jackknife error is unknown, since an estimate is masked or not finite"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn_caller(message, RuntimeWarning)
     return np.sqrt((len(estimates) - 1) * (estimates - estimates[0]).var(axis=0))
 
 

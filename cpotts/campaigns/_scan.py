@@ -1,6 +1,5 @@
 """A campaign from keyword arguments."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from cpotts.analysis.weight_table import WeightTable
 from cpotts.campaigns.archive import Archive
 from cpotts.campaigns.campaign import CampaignError, CampaignWarning, _expand
 from cpotts.campaigns.runner import _is_watched, workplace
+from cpotts.formats._warn import warn_caller
 
 
 def _plain(value: Any) -> Any:
@@ -50,7 +50,7 @@ def scan(
     try:
         specs = _expand(
             {"seed": _plain(seed), "runs": [table]},
-            lambda doubt: warnings.warn(doubt, CampaignWarning, stacklevel=1),
+            lambda doubt: warn_caller(doubt, CampaignWarning),
             Path(),
         )
     except CampaignError as error:

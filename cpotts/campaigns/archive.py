@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -21,6 +20,7 @@ from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.statistics import ShortRunWarning
 from cpotts.campaigns.selection import matching, sides_text
 from cpotts.campaigns.summary import listing
+from cpotts.formats._warn import warn_caller
 from cpotts.formats.files import patiently, remove, user_path, write_atomically
 
 FORMAT_VERSION = 2
@@ -380,7 +380,7 @@ class Archive(Sequence[Result]):
                 f"{len(doubtful)} of {len(self)} runs may be off by more than their errors, such "
                 f"as {doubtful[0].spec}: {doubtful[0].doubt}"
             )
-            warnings.warn(message, ShortRunWarning, stacklevel=2)
+            warn_caller(message, ShortRunWarning)
         return pd.DataFrame(rows)
 
 

@@ -1,13 +1,12 @@
 """Check that frames belong to the model that they are given with."""
 
 import math
-import sys
-import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts.formats._warn import warn_caller
 
 #: So many frames are pooled for a check, or as many as hold so many points.
 _POOLED_FRAMES, _POOLED_POINTS = 20, 10**5
@@ -15,14 +14,6 @@ _POOLED_FRAMES, _POOLED_POINTS = 20, 10**5
 #: 1 / C(m - 1 + k, k). For these two numbers that is 2.4e-5.
 _LEAST_POINTS, _GAP_RATIO = 30, 4
 _UNLIKELY = 1e-5
-
-
-def warn(message: str) -> None:
-    """Warn at the line of the caller who is outside this package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cpotts."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
 def positions_in_box(model: ck.Model, frame: ck.Configuration) -> ck.Array:
@@ -41,7 +32,7 @@ def warn_of_other_model(model: ck.Model, frame: ck.Configuration) -> bool:
     own = ck._MODEL_OF.get(frame, model)
     if own.q == model.q and own.d == model.d and np.allclose(own.sides, model.sides, 1e-6, 0):
         return False
-    warn(
+    warn_caller(
         f"the particles were made for q = {own.q} and L = {own.L}, but the model has "
         f"q = {model.q} and L = {model.L}; pass their own model, or the results may be wrong"
     )
@@ -69,7 +60,7 @@ def _missing_types(model: ck.Model, pool: list[ck.Configuration]) -> str | None:
 def _warn_of_signs(model: ck.Model, pool: list[ck.Configuration]) -> bool:
     sign = _empty_margin(model, pool) or _missing_types(model, pool)
     if sign:
-        warn(f"the frames seem to be of another model: {sign}; the results may be wrong")
+        warn_caller(f"the frames seem to be of another model: {sign}; the results may be wrong")
     return sign is not None
 
 

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 import cpotts_kernel as ck
-from cpotts.formats._frame_checks import checked_frames, positions_in_box, warn
+from cpotts.formats._frame_checks import checked_frames, positions_in_box
+from cpotts.formats._warn import warn_caller
 from cpotts.formats.files import (
     SIGNATURE,
     new_partial_file,
@@ -67,7 +68,7 @@ def _range(model: ck.Model) -> float:
 def _warn_of_rounding(model: ck.Model) -> None:
     rounding = np.spacing(np.nextafter(np.float32(max(model.sides) / 2), 0)) / 2
     if rounding > _MOST_ROUNDING * _range(model):
-        warn(
+        warn_caller(
             f"the file's single precision moves particles by up to {rounding:.2g} in a box of "
             f"L = {model.L}; measure distances in the frames themselves"
         )

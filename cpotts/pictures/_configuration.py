@@ -59,7 +59,7 @@ def draw(ax: Axes, configuration: ck.Configuration, model: ck.Model) -> None:
         _on_ring(ax, positions[:, 0], types, colours, sides[0], size)
     else:
         shown = positions[:, 2] < size if model.d == 3 else np.ones(len(types), bool)
-        title += f", of which those at $x_3$ < {size:g}" if model.d == 3 else ""
+        title += f"\n(those at $x_3$ < {size:g} are shown)" if model.d == 3 else ""
         draw_discs(ax, positions[shown, :2], sides[:2], colours[shown], size / 2)
         ax.set(xlim=(0, sides[0]), ylim=(0, sides[1]), aspect="equal")
         ax.set(xlabel="$x_1$", ylabel="$x_2$")

@@ -24,7 +24,8 @@ def draw(axes: list[Axes], run: Result) -> None:
         label = f"mean {mean}" + (", weights out" if spec.weighted else "")
         ax.axhline(mean.value, color=_ORANGE, label=label + (", in doubt" if run.doubt else ""))
         ax.set(xlabel="sweep", ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, len(values)))
-        ax.margins(y=0.2)  # room for the legend
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.22 * (high - low))  # room for the legend
         ax.legend(fontsize="small", loc="upper right", ncols=2)
     sides = " × ".join(f"{side:g}" for side in spec.sides)
     activity = f"z = {spec.z:g}" if spec.z else "invaded"
