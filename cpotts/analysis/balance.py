@@ -35,7 +35,7 @@ def balance_point(ensemble: Ensemble, q: float, guess: float, d: int = 2) -> flo
 
 
 def barrier(ensemble: Ensemble, z: float) -> float:
-    """Return how far log P(N) dips below its concave hull, which z does not affect.
+    """Return the free-energy barrier: how far log P(N) dips below its concave hull, at any z.
 
     For two peaks this is the depth of the valley once they are tuned to equal heights. z only
     picks the range of N. The histogram is smoothed over a sixth of its standard deviation.
@@ -98,10 +98,12 @@ class Reading:
 
     @property
     def odds_error(self) -> float:
+        """The error of the logarithm of the odds of order against disorder."""
         return self.z.error * self.steepness
 
     @property
     def has_valley(self) -> bool:
+        """Whether the free-energy barrier is clearly above the noise."""
         return self.valley.value > max(3 * self.valley.error, 0.02)  # noise always dents a little
 
     def sweeps_for(self, odds_error: float) -> float:
@@ -216,4 +218,5 @@ class Budget:
 
     @property
     def total(self) -> Estimate:
+        """The value, with both errors in quadrature."""
         return Estimate(self.value, math.hypot(self.statistical, self.systematic))

@@ -15,6 +15,8 @@ from cpotts.analysis.statistics import Array
 
 
 class Confined(Enum):
+    """The answer of :func:`confinement`: ``YES``, ``NO`` or ``UNDECIDED``."""
+
     YES = "certified yes"
     NO = "certified no"
     UNDECIDED = "undecided"

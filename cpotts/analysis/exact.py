@@ -79,6 +79,7 @@ def tiny_box_distribution(model: ck.Model, most: int = 120) -> Array:
 
 
 def tiny_box_density(model: ck.Model) -> float:
+    """Return the mean ρ of :func:`tiny_box_distribution`."""
     probabilities = tiny_box_distribution(model)
     return float(probabilities @ np.arange(len(probabilities)) / model.volume)
 

@@ -23,6 +23,7 @@ class MeanFieldTransition(NamedTuple):
 
     @property
     def jump(self) -> float:
+        """The ordered density less the disordered one."""
         return self.ordered_density - self.disordered_density
 
 

@@ -44,6 +44,7 @@ class Coexistence(NamedTuple):
 
     @property
     def jump(self) -> Estimate:
+        """The ordered density less the disordered one."""
         return self.ordered_density - self.disordered_density
 
 
@@ -77,10 +78,11 @@ def _rows(runs: list[Result], starts: list[str]) -> Array:
 
 
 def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
-    """Return the transition of one q and T, from runs of each phase at ``activities``.
+    """Return the transition of one q and T, by thermodynamic integration along each phase.
 
-    The disordered phase starts from "crystal" or "disordered"; at high T only the latter lasts.
-    The quadrature error is the shift when both polynomials lose two degrees.
+    Make the runs at the z of :func:`activities`. The disordered phase starts from "crystal" or
+    "disordered"; at high T only the latter lasts. The quadrature error is the shift when both
+    polynomials lose two degrees.
     """
     results = as_results(runs)
     if strayed := left_its_phase(results):

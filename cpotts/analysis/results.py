@@ -71,7 +71,7 @@ def package_versions() -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What a run has measured so far. ``data`` holds the ``COLUMNS``."""
+    """A run of a campaign: its parameters in ``spec``, and its columns so far in ``data``."""
 
     spec: RunSpec
     data: dict[str, Array] = field(
@@ -90,6 +90,7 @@ class Result:
 
     @property
     def finished(self) -> bool:
+        """Whether all its sweeps are done."""
         return self.done == self.spec.length
 
     @property
@@ -150,10 +151,12 @@ class Result:
 
     @property
     def size_histogram(self) -> Array:
+        """Entry k: the mean share of particles in clusters that hold k% to (k+1)% of all."""
         return self._shares("size_sums")
 
     @property
     def small_cluster_histogram(self) -> Array:
+        """Entry k: the mean share of particles in clusters of k + 1 particles."""
         return self._shares("small_cluster_sums")
 
     def bins(self) -> dict[str, Array]:

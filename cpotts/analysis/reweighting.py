@@ -1,4 +1,4 @@
-"""Move measurements from the simulated activities to nearby ones.
+"""Histogram reweighting: move measurements from the simulated activities to nearby ones.
 
 The weight of a configuration depends on z only through z^N, so a histogram of N is enough.
 That holds if each run samples its own law in full, and if the runs' histograms connect.
@@ -89,7 +89,7 @@ class _WeakLink:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble:
-    """The joint law of N and wrapping at any z near the simulated ones."""
+    """The grand canonical law of N and wrapping at any z near the simulated ones."""
 
     volume: float
     particles: Array  # the values of N that were seen
@@ -218,9 +218,9 @@ def _spread(particles: Array, weights: Array) -> float:
 def _tails_that_barely_meet(
     activities: list[float], particles: Array, counts: Array
 ) -> Iterator[_WeakLink]:
-    """Test each step in z, from ``counts[block, z, wrapping, N]``.
+    """Test each gap in z, from ``counts[block, z, wrapping, N]``.
 
-    The runs below and above the step meet in a state if blocks of both pass through its N with
+    The runs below and above the gap meet in a state if blocks of both pass through its N with
     its wrapping. Sweeps within a block are correlated, so each block counts once.
     """
 

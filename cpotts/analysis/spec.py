@@ -40,6 +40,7 @@ class RunSpec:
 
     @classmethod
     def from_json(cls, text: str) -> "RunSpec":
+        """Rebuild the parameters from the text of :meth:`to_json`."""
         fields = json.loads(text)
         if isinstance(table := fields.get("weights"), dict):
             fields["weights"] = WeightTable(tuple(table["K"]), tuple(table["log"]), table["learn"])
@@ -62,10 +63,12 @@ class RunSpec:
         return fields
 
     def to_json(self) -> str:
+        """Return the text that an archive stores as ``spec``."""
         return json.dumps(self._fields(), sort_keys=True)
 
     @property
     def weighted(self) -> bool:
+        """Whether the run has multicanonical weights, given or learned."""
         return self.weights != "none"
 
     @property
@@ -90,15 +93,18 @@ class RunSpec:
 
     @property
     def model(self) -> ck.Model:
+        """The model to simulate. An invaded run, which has no z, has none."""
         potential = potentials.from_shells(self.potential)
         return ck.Model(self.q, self.z, self.T, self.sides, potential=potential)
 
     @property
     def potential_name(self) -> str:
+        """The potential as tables name it."""
         return potentials.name(potentials.from_shells(self.potential))
 
     @property
     def volume(self) -> float:
+        """The volume of the box."""
         return math.prod(self.sides)
 
     @property

@@ -279,7 +279,7 @@ def _points(x: ArrayLike, y: ArrayLike, error: ArrayLike) -> Array:
 
 
 def fit_line(x: ArrayLike, y: ArrayLike, error: ArrayLike) -> tuple[Estimate, Estimate, float]:
-    """Fit y = a + b x; return a, b and χ² per degree of freedom.
+    """Fit y = a + b x; return a, b and chi-squared per degree of freedom.
 
     The errors of a and b grow by the root of that ratio where it is above 1.
     """

@@ -29,7 +29,9 @@ class PairCorrelations(NamedTuple):
     edges: Array
     #: Their middles.
     r: Array
+    #: For pairs of one type.
     like: list[Estimate]
+    #: For pairs of different types.
     unlike: list[Estimate]
 
     def __repr__(self) -> str:

@@ -15,9 +15,10 @@ from cpotts.analysis.statistics import Array
 
 @dataclass(frozen=True)
 class WeightTable:
-    """Steps: ``log[i]`` holds from ``K[i]`` clusters up to the next step, and ``K[0]`` is 0.
+    """Multicanonical weights: ``log[i]`` holds from ``K[i]`` clusters up to the next entry.
 
-    With ``learn``, a run only begins with these weights, and improves them in its burn-in.
+    ``K[0]`` is 0. With ``learn``, a run only begins with these weights, and improves them in its
+    burn-in.
     """
 
     K: tuple[int, ...]

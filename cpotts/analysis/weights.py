@@ -316,9 +316,9 @@ def learn_weights(
     *,
     progress: Callable[[int, int], object] | None = None,
 ) -> ck.State:
-    """Learn weights in so many sweeps, and return a state that carries them, frozen.
+    """Learn multicanonical weights in so many sweeps; return a state that carries them, frozen.
 
-    Pass it to :func:`cpotts_kernel.simulate` as ``start``; that run's ``log_weights`` are the
+    Pass it to :func:`cpotts.simulate` as ``start``; that run's ``log_weights`` are the
     weights. ``model.z`` should be near the transition, and ``sweeps`` enough for about five round
     trips. ``guess`` holds log-weights to begin with, such as those of :func:`for_larger_box`.
     Poor weights leave the law as it is, but a run may then never reach the states that matter.

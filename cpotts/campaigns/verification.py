@@ -17,6 +17,8 @@ _MOST_SWEEPS_IN_MEMORY = 10**6
 
 
 class Verdict(NamedTuple):
+    """Whether a repeated run agreed with the archived one, and what was compared."""
+
     passed: bool
     message: str
 

@@ -102,7 +102,7 @@ def write_gsd(
 ) -> int:
     """Write frames of a model one at a time, and return their number.
 
-    Frame k gets the step ``every * (k + 1)``, and the types are named "0", "1" and so on.
+    Frame k gets the time ``every * (k + 1)``, and the types are named "0", "1" and so on.
     Positions are in single precision, with the box centred on the origin. Only a trajectory
     that cpotts wrote is replaced. An error loses neither that nor the frames made before it:
     these go to ``path`` if it is free, and else stay beside it in a ``.partial`` file. After a

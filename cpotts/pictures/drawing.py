@@ -22,6 +22,7 @@ def type_colours(types: Array) -> Array:
 
 
 def frame(ax: Axes, L: float, title: str = "") -> None:
+    """Make the axes a square box of side L, without ticks."""
     ax.set(xlim=(0, L), ylim=(0, L), xticks=[], yticks=[], aspect="equal", title=title)
     ax.spines[:].set_visible(True)
 
@@ -57,6 +58,7 @@ def draw_discs(
 def draw_configuration(
     ax: Axes, positions: Array, L: float, colours: ArrayLike, title: str = ""
 ) -> None:
+    """Draw discs in colours of your own, and in a small box their centres too."""
     frame(ax, L, title)
     draw_discs(ax, positions, L, colours)
     if L <= 16:

@@ -87,7 +87,7 @@ def critical_activity(boxes: Sequence[Reading], d: int, phases_separate: bool) -
 def coexisting_densities(boxes: Sequence[Reading], d: int) -> tuple[Estimate, Estimate]:
     """Extrapolate the densities of the disordered and the ordered phase in 1 / volume.
 
-    The whole step counts as error. It counts more if the box is shorter than the length 1/(2σ),
+    The whole shift counts as error. It counts more if the box is shorter than the length 1/(2σ),
     for then the phases are still far from what they will be.
     """
     small, large, growth = valley_growth(boxes)

@@ -73,6 +73,7 @@ class Transition:
 
     @classmethod
     def of(cls, survey: Survey, cpu_seconds: float) -> "Transition":
+        """Return the answer of a finished search. :func:`locate` calls this for you."""
         request, verdict = survey.request, survey.verdict
         return cls(
             q=request.q,
