@@ -34,13 +34,14 @@ parts:
       - file: notebooks/scorecard
   - caption: Manual
     chapters:
-      - file: book/notation
+      - file: notebooks/tour
       - file: book/running
       - file: book/locate
       - file: book/own_model
       - file: book/campaigns
       - file: book/archive_format
       - file: book/statistics
+      - file: book/notation
       - file: book/kernel
       - file: book/performance
       - file: book/architecture

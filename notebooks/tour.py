@@ -1,0 +1,177 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A tour in ten minutes
+#
+# Simulate, draw, average, scan, reweight and locate. Once cpotts is {doc}`installed <../book/running>`, you can copy
+# each cell into a notebook of your own. In a script, `print` the values, and show the figures
+# with Matplotlib's `plt.show()`.
+
+# %% tags=["hide-cell", "remove-cell"]
+# Only for this page, to copy numbers into its text.
+from cpotts_study.chapters.figures import quote
+
+# isort: split
+
+# %% [markdown]
+# ## Simulate
+#
+# A model has $q$ types of particles in a periodic box of side $L$. Unlike particles repel up to
+# the distance 1, and at the default $T = 0$ they cannot come closer. The ensemble is grand
+# canonical: you set the activity $z$, and the number of particles varies.
+#
+# One Swendsen–Wang sweep renews every position and every type. The first call compiles the
+# sampler, so it takes longer than later ones.
+
+# %%
+import cpotts
+
+model = cpotts.Model(q=3, z=1.9, L=32)
+run = cpotts.simulate(model, sweeps=5000, burn_in=250, seed=1)
+run
+
+# %% [markdown]
+# ## Draw
+#
+# A run has an array for each observable, with a value for every sweep. `run.rho` is the density.
+# `run.gamma` is the order parameter: the share of the particles that are in the largest cluster.
+
+# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-run", "caption": "A run near the transition of three types. {ref}`Source <source-fig-tour-run>`"}, "image": {"alt": "The density and the largest cluster's share against the sweep. Both wander widely round their means, and rise and fall together."}}
+cpotts.plot(run)
+
+# %% [markdown]
+# The same function draws the particles after the last sweep.
+
+# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-final", "caption": "The last configuration. Discs overlap when their particles are in range. {ref}`Source <source-fig-tour-final>`"}, "image": {"alt": "A square of discs in three colours. Blue fills most of it, with islands of the other two."}}
+cpotts.plot(run.final)
+
+# %% [markdown]
+# ## Average
+#
+# Digits in brackets are one standard error in the last places.
+
+# %%
+rho = cpotts.mean(run, "rho")
+tau = cpotts.autocorrelation_time(run.rho)
+print(f"density {rho}, autocorrelation time {tau:.0f} sweeps")
+
+# %% tags=["remove-cell"]
+quote(
+    tour_samples=f"{round(len(run.rho) / tau, -1):.0f}",
+    tour_factor=f"{rho.error / (run.rho.std() / len(run.rho) ** 0.5):.0f}",
+)
+
+# %% [markdown]
+# Successive sweeps are correlated, so this run is worth only about {glue:text}`tour_samples`
+# independent samples. `mean` allows for that: its error is {glue:text}`tour_factor` times the
+# naive one. A run that is [too short](../book/statistics.md#short-runs) for its error gives a warning.
+#
+# ## Scan
+#
+# `scan` simulates every combination of the values that you list, on all cores. Leave out
+# `progress=False` to see a bar, and add `out="scan"` to keep the runs for `cpotts.load("scan")`.
+
+# %%
+activities = [1.7, 1.8, 1.9, 2.0, 2.1]
+runs = cpotts.scan(q=3, z=activities, L=[8, 16], sweeps=10_000, progress=False)
+runs
+
+# %% [markdown]
+# The result is an archive. `runs.table()` gives it as a pandas `DataFrame`, and
+# `runs.select(L=16)` picks some of its runs.
+
+# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-scan", "caption": "Order sets in more sharply in the larger box. {ref}`Source <source-fig-tour-scan>`"}, "image": {"alt": "The density and the largest cluster's share rise with z, more steeply for L = 16 than for L = 8."}}
+cpotts.plot(runs)
+
+# %% [markdown]
+# ## Reweight
+#
+# The activity enters a configuration's weight only as $z^N$, for $N$ particles. So histogram
+# reweighting gives means between the simulated activities, with no new run.
+
+# %%
+histograms = cpotts.Histograms(runs.select(L=16))
+histograms.density(1.85)
+
+# %% [markdown]
+# Here is the chance that a cluster wraps round the box in both directions. At a critical point
+# it hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
+# its simplest.
+
+# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-crossing", "caption": "Whole curves from five activities in each box. {ref}`Source <source-fig-tour-crossing>`"}, "image": {"alt": "Two rising curves of the chance of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."}}
+import matplotlib.pyplot as plt
+import numpy as np
+
+grid, chance = np.linspace(1.7, 2.1, 81), {}
+fig, ax = plt.subplots(figsize=(6, 3.2))
+for L in (8, 16):
+    ensemble = cpotts.Histograms(runs.select(L=L)).whole
+    chance[L] = np.array([ensemble.wrapping(z)[2] for z in grid])
+    ax.plot(grid, chance[L], label=f"L = {L}")
+ax.set(xlabel="activity $z$", ylabel="chance of wrapping both ways")
+ax.legend()
+plt.show()
+
+# %% tags=["remove-cell"]
+(crossing,) = grid[1:][np.diff(chance[16] > chance[8])]
+quote(tour_crossing=f"{crossing:.2f}")
+
+# %% [markdown]
+# So three types order near $z$ = {glue:text}`tour_crossing`.
+#
+# ## Locate
+#
+# `locate` does all this for you. It needs no guess, and grows its boxes until it has the critical
+# activity to the `error` that you ask for. It also tells the order of the transition, and shows why.
+
+# %% tags=["nbval-ignore-output"]
+found = cpotts.locate(q=10, error=0.01)
+found
+
+# %% tags=["remove-cell"]
+# nbval would compare the bytes of the picture above, so it gets the words here.
+print(found)
+assert found.order == "first"
+quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
+
+# %% [markdown]
+# Three types order gradually, but ten do not. The density's histogram has two peaks, and the
+# valley between them, a free-energy barrier, deepens as the box grows. At the transition the
+# density jumps from {glue:text}`tour_sparse` to {glue:text}`tour_dense`. Your code finds these
+# numbers in `found.z_c`, `found.error` and `found.densities`.
+
+# %% [markdown]
+# ````{admonition} Exercise: two answers at one activity
+# Simulate ten types at `found.z_c` for 5000 sweeps in a box of side 64, once with `start="ordered"` and once with
+# `start="disordered"`. Do the mean densities agree? Should you believe their errors?
+#
+# ```{admonition} Solution
+# :class: dropdown tip
+# They differ by very many errors. In so large a box the barrier keeps each run in the phase in
+# which it began, and each error is at best that of the mean within this phase. No test on one run can
+# show that, so always try a second start. {doc}`weighted_sweeps` shows how to cross the barrier.
+# ```
+# ````
+
+# %% [markdown]
+# ## Where next
+#
+# | To | read |
+# |---|---|
+# | understand the model and the sweep | {doc}`model`, and the chapters after it |
+# | change the potential, or measure something else | {doc}`../book/own_model` |
+# | run for hours, or on a cluster | {doc}`../book/campaigns` |
+# | know what `locate` does, and how far it reaches | {doc}`../book/locate` |
+# | look up a function | {doc}`../book/api` |
