@@ -35,6 +35,7 @@ sphinx:
       - sphinx_proof
       - sphinx-mathjax-offline
       - cpotts_study.chapters.print_layout
+    autodoc_default_options: { members: true }
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
@@ -58,6 +59,7 @@ sphinx:
         \renewcommand{\floatpagefraction}{0.7}
         \makeatletter\setlength{\@fptop}{0pt}\makeatother
         \setcounter{tocdepth}{0}
+    myst_heading_anchors: 3 # for links such as statistics.md#short-runs
     nb_code_prompt_hide: Hide the imports
     nb_code_prompt_show: Show the imports
     nb_execution_raise_on_error: true

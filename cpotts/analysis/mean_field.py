@@ -17,8 +17,11 @@ from cpotts.analysis.exact import pair_weight
 class MeanFieldTransition(NamedTuple):
     """λ at the transition, and the scaled total density of each phase there."""
 
+    #: The scaled activity λ.
     activity: float
+    #: Σ x_a where all types are equally common.
     disordered_density: float
+    #: Σ x_a where one type leads.
     ordered_density: float
 
     @property

@@ -37,9 +37,13 @@ def activities(
 class Coexistence(NamedTuple):
     """The activity and the densities at which two phases coexist."""
 
+    #: The activity, with its statistical error.
     z: Estimate
+    #: Its systematic error from the integration.
     quadrature_error: float
+    #: ρ of the disordered phase there.
     disordered_density: Estimate
+    #: ρ of the ordered phase there.
     ordered_density: Estimate
 
     @property

@@ -92,7 +92,7 @@ class Ensemble:
     """The grand canonical law of N and wrapping at any z near the simulated ones."""
 
     volume: float
-    particles: Array  # the values of N that were seen
+    particles: Array  #: The values of N that were seen.
     log_density: Array  # [N]
     samples: Array  # [N]
     wrapping_given_n: Array  # [wrapping, N]
@@ -359,6 +359,7 @@ class Histograms:
 
     Runs may be live or archived, with or without weights; the ensemble has none.
     A z is refused if the answer there depends on a relative weight that the runs do not fix.
+    The attribute ``whole`` is the ``Ensemble`` of all the data, which gives values without errors.
     """
 
     def __init__(self, results: AnyRun | Iterable[AnyRun]) -> None:

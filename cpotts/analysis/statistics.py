@@ -29,7 +29,9 @@ class Estimate(NamedTuple):
     they are one object, so use a jackknife for quantities from the same run.
     """
 
+    #: The best guess, such as a mean.
     value: float
+    #: One standard error.
     error: float
 
     def __add__(self, other: Any) -> Any:

@@ -17,9 +17,11 @@ _MOST_SWEEPS_IN_MEMORY = 10**6
 
 
 class Verdict(NamedTuple):
-    """Whether a repeated run agreed with the archived one, and what was compared."""
+    """The answer of :func:`rerun`."""
 
+    #: Whether the repeated run agreed with the archived one.
     passed: bool
+    #: What was compared, in words.
     message: str
 
 

@@ -43,6 +43,7 @@ class Transition:
     T: float
     d: int
     seed: int
+    #: The critical activity of the infinite system.
     z_c: float
     #: One standard error, finite size included.
     error: float
