@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from shortcuts import shortcuts_taken, tuned_and_plain
 
 import cpotts_kernel as ck
 from cpotts.analysis import exact
@@ -184,6 +185,7 @@ def test_a_new_potential_compiles_nothing():
     for tuned in (True, False):
         ck.simulate(M(3, 2, 1, 9), 1, tuned=tuned).graph()
     before = [len(f.signatures) for f in jitted]
+    assert ck._sweep.signatures and ck._sweep_fast.signatures and ck._sweep_fast in jitted
     for potential in (RAMP, SHOULDER, P(0.3, 1), P(1, 0)):
         for tuned in (True, False):
             ck.simulate(M(3, 2, 1, 9, potential=potential), 1, tuned=tuned).graph()
@@ -215,6 +217,26 @@ def test_shortcuts_states_and_graphs_agree(model, sampler, start, weighted):
     assert same(whole.final, ck.simulate(model, 2, start=stored).final)
     graph = whole.graph()
     assert (graph.count, graph.wrapping) == (whole.clusters[-1], whole.wrapping[-1])
+
+
+@pytest.mark.parametrize("sampler", SCANS)
+@pytest.mark.parametrize(
+    ("model", "thinning"),
+    [
+        (M(3, 2, 0.5, 40, d=1, potential=BUMPY), {"rows"}),
+        (M(2, 3, 0.5, 12, potential=RAMP), {"rows"}),
+        (M(2, 1.5, 0.5, 5, d=3, potential=RAMP), {"rows"}),
+        (M(3, 2, 0, 12, potential=BUMPY), {"cover"}),
+        (M(4, 9, 1, 7, potential=SHOULDER), {"cover", "spill"}),
+        (M(3, 1, 1, 180, potential=SHOULDER), {"cover", "large cover", "large rows"}),
+    ],
+    ids=["line", "plane", "space", "cover", "crowded", "large"],
+)
+def test_graded_pairs_run_in_each_setting_and_change_no_bit(model, thinning, sampler):
+    """The drawn models above may miss a setting, or be too narrow for any shortcut."""
+    tuned, plain, taken = tuned_and_plain(model, 2, seed=1, sampler=sampler)
+    assert np.array_equal(tuned.clusters, plain.clusters) and same(tuned.final, plain.final)
+    assert {"batches", "fans", "pairs"} | (thinning if sampler == SCANS[0] else {"rows"}) <= taken
 
 
 def distances(points, others, sides):
@@ -375,7 +397,10 @@ def test_a_shorter_step_is_the_step_in_other_units(d, L, z, graded, sampler):
 
     def scaled(radius, unit=0.3):  # two shells of nearly one height take the graded route
         potential = P((0.1, radius), (1, 1 + 1e-9 * graded))
-        return measured(M(3, z / unit**d, 0.5, L * unit, d, potential), 6)
+        with shortcuts_taken() as taken:
+            found = measured(M(3, z / unit**d, 0.5, L * unit, d, potential), 6)
+        assert ("pairs" in taken) == graded
+        return found
 
     step = measured(M(3, z, 0.5, L, d), 7)
     right, wrong = (

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from shortcuts import tuned_and_plain
 
 import cpotts_kernel as ck
 
@@ -64,27 +65,29 @@ def test_birth_death_measurements(seed):
 
 @pytest.mark.parametrize("sampler", ck.SAMPLERS[:2])
 @pytest.mark.parametrize(
-    ("model", "sweeps"),
+    ("model", "sweeps", "large"),
     [
-        (M(2, 1.718, L=70), 20),
-        (M(5, 2.17, L=(3.3, 17)), 200),
-        (M(4, 2.05, L=180), 4),
-        (M(10, 2.97, 0.5, 180), 2),
-        (M(3, 2.5, 0.5, (4, 9000)), 2),  # large grids, with many rows in a block or few rows in all
-        (M(3, 1.9, L=(7000, 5)), 2),
-        (M(50, 3.6, L=30.7), 20),
-        (M(3, 8, 1, 60), 3),
-        (M(4, 200, L=3), 4),
-        (M(3, 0.2, L=50), 20),
+        (M(2, 1.718, L=70), 20, False),
+        (M(5, 2.17, L=(3.3, 17)), 200, False),
+        (M(4, 2.05, L=180), 4, True),
+        (M(10, 2.97, 0.5, 180), 2, True),
+        (M(3, 2.5, 0.5, (4, 9000)), 2, True),  # many rows in a block
+        (M(3, 1.9, L=(7000, 5)), 2, True),  # few rows in all
+        (M(50, 3.6, L=30.7), 20, False),
+        (M(3, 8, 1, 60), 3, False),
+        (M(4, 200, L=3), 4, False),
+        (M(3, 0.2, L=50), 20, False),
     ],
     ids=str,
 )
 @pytest.mark.parametrize("start", ["ordered", "crystal"])
-def test_shortcuts_change_no_bit(model, sweeps, start, sampler):
-    runs = [
-        ck.simulate(model, sweeps, 0, start, 1, sampler, tuned=tuned) for tuned in (True, False)
-    ]
-    assert_same(*runs)
+def test_shortcuts_change_no_bit(model, sweeps, large, start, sampler):
+    tuned, plain, taken = tuned_and_plain(model, sweeps, 0, start, 1, sampler)
+    assert_same(tuned, plain)
+    unsuited = model.z == 200 or (model.z, start) == (0.2, "ordered")  # crowded cells, or wide ones
+    covered = sampler == "systematic" and model.q >= 3 and not unsuited
+    assert {"batches", "fans", "cover" if covered else "rows"} <= taken
+    assert ("large rows" in taken, "large cover" in taken) == (large, large and covered)
 
 
 @pytest.mark.parametrize(
@@ -228,4 +231,6 @@ def test_shortcuts_change_no_bit_on_points_that_coincide_or_just_touch(model, sp
     generator = np.random.default_rng(1)
     positions = generator.integers(0, 4, (300, model.d)) * spacing - 1e-9
     start = ck.Configuration(positions, generator.integers(0, model.q, 300))
-    assert_same(*(ck.simulate(model, 3, 0, start, 1, sampler, tuned=t) for t in (True, False)))
+    tuned, plain, taken = tuned_and_plain(model, 3, 0, start, 1, sampler)
+    assert_same(tuned, plain)
+    assert {"batches", "fans"} <= taken

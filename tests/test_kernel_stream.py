@@ -6,10 +6,12 @@
 import hashlib
 import itertools
 import json
+import math
 from pathlib import Path
 
 import numpy as np
 import pytest
+from shortcuts import shortcuts_taken
 
 import cpotts_kernel as ck
 
@@ -41,10 +43,10 @@ def digest(*arrays):
     return whole.hexdigest()[:12]
 
 
-def simulated(q, z, T, sides, sampler, start, sweeps=12, **options):
+def outputs(q, z, T, sides, sampler, start, sweeps=12, **options):
     run = ck.simulate(ck.Model(q, z, T, sides), sweeps, 2, start, 5, sampler, **options)
     state, graph = run.state.to_arrays(), run.graph()
-    return digest(
+    return (
         *(getattr(trace, name) for trace in (run, run.burn_in) for name in SERIES),
         *(state[name] for name in STATE),
         run.histogram_sums,
@@ -53,6 +55,10 @@ def simulated(q, z, T, sides, sampler, start, sweeps=12, **options):
         graph.edges,
         graph.windings,
     )
+
+
+def simulated(*case, **options):
+    return digest(*outputs(*case, **options))
 
 
 def invaded(q, T, sides, rho):
@@ -95,9 +101,48 @@ def pinned():
     return json.loads(PINNED.read_text())
 
 
-@pytest.mark.parametrize("tuned", [True, False])
-def test_the_scans_keep_their_bits(pinned, tuned):
-    assert [case for case in SCANS if simulated(*case, tuned=tuned) != pinned[str(case)]] == []
+@pytest.fixture(scope="module")
+def tuned():
+    """Map each scan to its digest and to the shortcuts that it took."""
+    found = {}
+    for case in SCANS:
+        with shortcuts_taken() as taken:
+            found[case] = simulated(*case), taken
+    return found
+
+
+def test_every_pinned_case_is_tried(pinned):
+    assert list(map(str, SCANS + BIRTH_DEATH + INVASIONS)) == list(pinned)
+
+
+def test_the_tuned_scans_keep_their_bits(pinned, tuned):
+    assert [case for case in SCANS if tuned[case][0] != pinned[str(case)]] == []
+
+
+def test_the_plain_scans_keep_their_bits_and_take_no_shortcut(pinned):
+    for case in SCANS:
+        with shortcuts_taken() as taken:
+            found = simulated(*case, tuned=False)
+        assert (found, taken) == (pinned[str(case)], set()), case
+
+
+def shortcuts_due(q, z, T, sides, sampler, *_):
+    if min(sides) <= 2:  # too narrow for ghosts, so these pin the plain sampler alone
+        return set()
+    unsuited = z == 200 or (z == 0.05 and (q == 3 or T == 0))  # crowded cells, or wide ones
+    covered = sampler == "systematic" and len(sides) == 2 and q >= 3 and not unsuited
+    due = {"batches", "fans", "cover" if covered else "rows"}
+    if math.prod(sides) > 30_000:
+        due |= {"large rows", "large cover"} if covered else {"large rows"}
+    return due
+
+
+def test_each_scan_takes_the_shortcuts_that_it_is_there_for(tuned):
+    taken = {case: tuned[case][1] for case in SCANS}
+    assert [case for case in SCANS if taken[case] - {"spill"} != shortcuts_due(*case)] == []
+    assert all("spill" in taken[case] for case in SCANS if case[1] >= 9 and "cover" in taken[case])
+    every = {"batches", "fans", "rows", "cover", "spill", "large rows", "large cover"}
+    assert set().union(*taken.values()) == every  # "pairs" are in test_kernel_potentials.py
 
 
 def test_birth_and_death_keeps_its_bits(pinned):
@@ -108,9 +153,25 @@ def test_invasion_keeps_its_bits(pinned):
     assert [case for case in INVASIONS if invaded(*case) != pinned[str(case)]] == []
 
 
-def test_a_digest_sees_one_part_in_a_million(pinned):
-    q, z, T, (width, height), *rest = case = SCANS[-4]
-    assert simulated(q, z, T, (width * (1 + 1e-6), height), *rest) != pinned[str(case)]
+@pytest.mark.parametrize("stretch", [1, 1 + 1e-6])
+def test_a_digest_sees_one_part_in_a_million(pinned, monkeypatch, stretch):
+    """The fault is in the sweep's own cells. The model must stay, as it is part of the digest."""
+    case, new_grid = SCANS[-4], ck._new_grid
+
+    def stretched(*arguments):
+        grid = new_grid(*arguments)
+        return grid._replace(width=(grid.width[0] * stretch, *grid.width[1:]))
+
+    monkeypatch.setattr(ck, "_new_grid", stretched)
+    assert (simulated(*case) == pinned[str(case)]) == (stretch == 1)
+
+
+def test_a_digest_sees_the_last_bit_of_every_output():
+    arrays = outputs(*SCANS[-4])
+    for i, array in enumerate(arrays):
+        flipped = np.array(array, order="C")
+        flipped.reshape(-1).view(np.uint8)[-flipped.itemsize] ^= 1
+        assert digest(*arrays[:i], flipped, *arrays[i + 1 :]) != digest(*arrays)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from scipy.stats import poisson
+from shortcuts import tuned_and_plain
 from test_kernel_runs import SERIES, assert_measured_right, assert_same
 
 import cpotts_kernel as ck
@@ -112,14 +113,13 @@ def test_a_weight_of_r_for_each_cluster_makes_rq_types(model, more, sampler):
 @pytest.mark.parametrize("sampler", SCANS)
 @pytest.mark.parametrize("model", BOXES, ids=str)
 def test_shortcuts_and_cuts_change_no_bit(model, sampler):
-    whole, plain, first = (
-        ck.simulate(model, sweeps, 0, "disordered", 3, sampler, log_weights=RUGGED, tuned=tuned)
-        for sweeps, tuned in ((60, True), (60, False), (1, True))
-    )
+    chain = 0, "disordered", 3, sampler
+    whole, plain, taken = tuned_and_plain(model, 60, *chain, log_weights=RUGGED)
     assert_same(whole, plain)
+    assert {"batches", "fans"} <= taken if min(model.sides) > 2 else not taken
     rejected = (np.diff(whole.particles) == 0) & (np.diff(whole.d_perc) == 0)
     assert rejected.any() and not rejected.all()
-    runs = [first]
+    runs = [ck.simulate(model, 1, *chain, log_weights=RUGGED)]
     for _ in range(59):
         runs.append(ck.simulate(model, 1, start=ck.State.from_arrays(runs[-1].state.to_arrays())))
         assert_measured_right(runs[-1])
