@@ -74,6 +74,7 @@ def test_text_keeps_every_bit():
     assert re.fullmatch("256-shells-[0-9a-f]{8}", potentials.name(smooth))
 
 
+@pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
 def test_stored_runs_open_and_continue():
     runs = archive.load_archive(STORED)
     half = archive.read_checkpoint(STORED / "half.npz")
@@ -88,6 +89,7 @@ def test_stored_runs_open_and_continue():
     assert cli.main(["verify", str(STORED)]) == 0
 
 
+@pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
 def test_potentials_are_never_mixed():
     runs = archive.load_archive(STORED)
     assert len(plot_campaign(runs).axes) == 2 * 3
@@ -116,4 +118,5 @@ def test_the_manuals_commands_run_as_written(tmp_path, monkeypatch, capsys):
     Path("soft.toml").write_text(re.findall(r"```toml\n(.*?)```", text, re.S)[0])
     commands = re.findall(r"^cpotts (.*)", text, re.M)
     assert [cli.main(shlex.split(command)) for command in commands] == [0, 0]
-    assert re.findall(r"```text\n(.*?)\n", text)[0] in capsys.readouterr().out
+    (headline,) = (line for line in capsys.readouterr().out.splitlines() if ": z_c = " in line)
+    assert f"```text\n{headline}\n" in text, f"own_model.md must show {headline}"

@@ -14,6 +14,8 @@ import pytest
 from test_weights import simulated
 
 from cpotts import cli
+from cpotts.analysis import balance
+from cpotts.campaigns import workers
 from cpotts.campaigns.archive import load_archive
 from cpotts.campaigns.runner import run_campaign
 from cpotts.transitions import boxes, locate
@@ -53,8 +55,8 @@ def test_discs_percolate_where_they_should(searched):
 
 
 def test_a_wrong_balance_would_show(tmp_path, monkeypatch):
-    right = boxes.balance_point
-    monkeypatch.setattr(boxes, "balance_point", lambda e, odds, *rest: right(e, 2 * odds, *rest))
+    right = balance.balance_point
+    monkeypatch.setattr(balance, "balance_point", lambda e, odds, *rest: right(e, 2 * odds, *rest))
     found = locate(**CHEAP | {"error": 0.002}, out=tmp_path, max_minutes=0.3, workers=1)
     assert abs(found.z_c - DISCS) > 4 * found.error
 
@@ -117,13 +119,20 @@ def test_a_killed_search_ends_the_same_on_other_workers(searched, tmp_path):
     assert checksums(tmp_path) == checksums(searched) and answer(tmp_path) == answer(searched)
 
 
-def test_dask_gives_the_same(searched, tmp_path):
+def test_dask_gives_the_same(searched, tmp_path, monkeypatch):
+    def piece(*arguments):
+        done_by.append(distributed.get_worker())  # raises anywhere else
+        return timed_piece(*arguments)
+
     distributed = pytest.importorskip("distributed")
+    done_by, timed_piece = [], workers._timed_piece
+    monkeypatch.setattr(workers, "_timed_piece", piece)
     local = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
     with distributed.LocalCluster(
         n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", **local
     ) as cluster:
         locate(**CHEAP, out=tmp_path, scheduler=cluster.scheduler_address)
+    assert len(done_by) >= len(checksums(searched))
     assert answer(tmp_path) == answer(searched)
 
 
@@ -173,6 +182,11 @@ def test_bad_input_is_named_before_any_work(tmp_path, capsys, options, cause):
     assert status and cause in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
+def words(text):
+    """Return all that a search's output says but its CPU time, wherever the lines break."""
+    return re.sub(r"\(\d+ CPU seconds\)", "(CPU seconds)", text).split()
+
+
 def test_the_manuals_examples_run_as_written(tmp_path, monkeypatch, capsys):
     def blocks(language):
         page = (ROOT / "book" / "locate.md").read_text(encoding="utf-8")
@@ -180,12 +194,14 @@ def test_the_manuals_examples_run_as_written(tmp_path, monkeypatch, capsys):
 
     monkeypatch.chdir(tmp_path)
     commands = [line for line in "".join(blocks("bash")).splitlines() if line.startswith("cpotts")]
+    printed = []
     for command in commands:
         assert cli.main(shlex.split(command, comments=True)[1:]) == 0
-    # Only the digits may differ, since the plan depends on the guess of the kernel's speed.
-    printed, shown = (
-        re.sub(r"[\d\s]+", "", t) for t in (capsys.readouterr().out, blocks("text")[0])
-    )
-    assert shown.split("-")[0] in printed
+        printed.append(capsys.readouterr().out)
+    made = checksums(tmp_path / "ten")
     exec("\n".join(blocks("python")), {})
-    assert f"{commands[0]}\n" in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert capsys.readouterr().out and checksums(tmp_path / "ten") == made  # it "adds none"
+    assert words(blocks("text")[0]) == words(printed[0]), f"locate.md must show\n{printed[0]}"
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    headline = printed[0].splitlines()[0].partition(": ")[2]
+    assert f"{commands[0]}\n" in readme and f"`{headline}`" in " ".join(readme.split())
