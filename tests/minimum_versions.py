@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TESTS = ["runner", "archive", "statistics", "reweighting", "kernel_interface", "kernel_stream"]
-TESTS += ["frames"]
+TESTS += ["frames", "front_door"]  # Jupyter Book brings the latter's nbclient and ipykernel
 
 
 def oldest(requirements):

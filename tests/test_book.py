@@ -5,15 +5,17 @@ import os
 import re
 import subprocess
 import sys
+import tarfile
 import tomllib
 import zipfile
-from shutil import copy, copytree, which
+from shutil import copy, copytree, ignore_patterns, which
 
 import jupytext
 import nbformat
 import pytest
 import yaml
 
+import cpotts
 from cpotts.campaigns.campaign import read_campaign
 from cpotts.transitions.plan import next_step
 from cpotts_study.chapters import critical_points, explorer, figures, searches, sync, tables
@@ -23,6 +25,11 @@ from cpotts_study.chapters.paper_procedure import ENTRIES
 CHAPTERS = sorted(
     {path.stem for pattern in ("*.py", "*.ipynb") for path in NOTEBOOKS.glob(pattern)}
 )
+
+
+def test_there_is_a_book_to_test():
+    """Pytest skips a test whose list of parameters is empty."""
+    assert CHAPTERS and list(DATA.glob("*.toml")) and list(searches.requests()) and ENTRIES
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
@@ -48,7 +55,9 @@ def test_pair_agrees_and_was_executed_from_the_top(chapter):
 
 
 def test_generated_tables_are_current():
-    for path, text in (tables.results() | tables.provenance()).items():
+    results, provenance = tables.results(), tables.provenance()
+    assert results and provenance
+    for path, text in (results | provenance).items():
         assert (ROOT / path).read_text(encoding="utf-8") == text, f"{path}: run make sync"
 
 
@@ -72,7 +81,8 @@ def test_each_search_is_finished_and_holds_its_campaign(request_):
 def test_the_readme_repeats_the_current_table():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert all(f" {critical_points.best(q, T).total} " in readme for q, T in ENTRIES)
-    assert tables.findings("notebooks/{}.ipynb") in readme
+    findings = tables.findings("notebooks/{}.ipynb")
+    assert findings.strip() and findings in readme
 
 
 def test_a_quoted_number_keeps_its_digits(monkeypatch):
@@ -83,7 +93,7 @@ def test_a_quoted_number_keeps_its_digits(monkeypatch):
 
 
 def test_one_version_everywhere():
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    version = cpotts.__version__  # the wheel's is tested below
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
     assert f"version = {{{version}}}" in (ROOT / "book" / "cite.md").read_text(encoding="utf-8")
 
@@ -121,7 +131,8 @@ def test_reproduce_sets_aside_the_archives_and_nothing_else(tmp_path):
         (stubs / name).write_text(f"#!/bin/sh\n{body}\n")
         (stubs / name).chmod(0o755)
     for _ in range(2):  # the second time goes on from the first
-        subprocess.run(["make", "reproduce", "BIN=stubs", "-o", ".venv/.ready"], cwd=tmp_path)
+        command = ["make", "reproduce", "BIN=stubs", "-o", ".venv/.ready"]
+        subprocess.run(command, cwd=tmp_path, check=True)
         assert (data / "a" / "notes.txt").exists() and (data / "never_run" / "archive.nc").exists()
         assert (tmp_path / "_build" / "archived" / "a" / "archive.nc").read_text() == "before"
 
@@ -145,15 +156,49 @@ def test_the_manuals_campaign_runs_as_written(tmp_path, monkeypatch):
     assert (tmp_path / "scan.png").stat().st_size > 0
 
 
-def test_the_wheel_holds_all_code_and_the_command(tmp_path):
-    for name in ("pyproject.toml", "README.md", "LICENSE", "cpotts_kernel.py"):
-        copy(ROOT / name, tmp_path)
-    copytree(ROOT / "cpotts_study", tmp_path / "cpotts_study")
-    build = "import setuptools.build_meta as b; b.build_wheel('.')"
-    subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        sources = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("cpotts_study/**/*.py")}
-        assert "cpotts_study/chapters/tables.py" in sources
-        assert sources | {"cpotts_kernel.py"} <= set(wheel.namelist())
-        points = next(name for name in wheel.namelist() if name.endswith("entry_points.txt"))
-        assert b"cpotts = cpotts.cli:main" in wheel.read(points)
+def build(kind, source):
+    """Build a wheel or an sdist in this folder, and return its path."""
+    code = f"import setuptools.build_meta as b; b.build_{kind}('made_{kind}')"
+    subprocess.run([sys.executable, "-c", code], cwd=source, check=True)
+    (made,) = (source / f"made_{kind}").iterdir()
+    return made
+
+
+def contents(wheel):
+    with zipfile.ZipFile(wheel) as packed:
+        return {name: packed.read(name) for name in packed.namelist()}
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of all that a build might pack, since it writes beside its sources."""
+    folder = tmp_path_factory.mktemp("source")
+    for name in ("pyproject.toml", "MANIFEST.in", "README.md", "LICENSE", "cpotts_kernel.py"):
+        copy(ROOT / name, folder)
+    for name in ("cpotts", "cpotts_study", "tests"):
+        copytree(ROOT / name, folder / name, ignore=ignore_patterns("__pycache__"))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(source):
+    return contents(build("wheel", source))
+
+
+def test_the_wheel_holds_all_code_and_the_command(source, wheel):
+    code = {path.relative_to(source).as_posix() for path in source.glob("cpotts*/**/*.py")}
+    assert {"cpotts/analysis/exact.py", "cpotts_study/chapters/tables.py"} <= code
+    about = f"cpotts-{cpotts.__version__}.dist-info/"
+    packed = {name for name in wheel if not name.startswith(about)}
+    assert packed == code | {"cpotts_kernel.py", "cpotts/py.typed"}
+    assert b"cpotts = cpotts.cli:main" in wheel[about + "entry_points.txt"]
+    assert f"Version: {cpotts.__version__}" in wheel[about + "METADATA"].decode().splitlines()
+
+
+def test_the_source_distribution_has_no_tests_and_gives_the_same_wheel(source, wheel, tmp_path):
+    with tarfile.open(build("sdist", source)) as packed:
+        packed.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        packed.extractall(tmp_path)
+    (unpacked,) = tmp_path.iterdir()
+    assert not list(unpacked.rglob("test*"))  # they need the book's data
+    assert contents(build("wheel", unpacked)) == wheel

@@ -8,6 +8,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 from unittest import mock
 
@@ -67,13 +68,15 @@ def test_every_released_name_is_there_with_its_parameters(name):
 
 @pytest.mark.parametrize("entry", ["gone", "load(path)", "load(folder *more)", "load()"])
 def test_a_broken_promise_would_show(entry):
-    assert list(faults(importlib.import_module("cpotts"), entry))
+    module = importlib.import_module("cpotts")
+    assert list(faults(module, entry)) and not list(faults(module, "load(folder)"))
 
 
-@pytest.mark.parametrize("name", [name for name, homes in PATHS.items() if len(homes) == 1])
+@pytest.mark.parametrize(
+    "name", [name for name, homes in PATHS.items() if len(homes) == 1 and "__main__" not in name]
+)
 def test_a_module_that_moved_whole_is_the_same_module(name):
-    if not name.endswith("__main__"):
-        assert importlib.import_module(name) is importlib.import_module(PATHS[name][0])
+    assert importlib.import_module(name) is importlib.import_module(PATHS[name][0])
 
 
 def test_a_split_module_serves_stars_settings_and_old_pickles():
@@ -100,7 +103,8 @@ def test_a_split_module_serves_stars_settings_and_old_pickles():
 )
 def test_each_form_of_import_works_first(statement):
     check = "import cpotts.pictures.transition as new; print(found is new.plot_transition)"
-    assert python("-c", f"{statement}; {check}").stdout == "True\n"
+    done = python("-c", f"{statement}; {check}")
+    assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
 
 
 @pytest.mark.parametrize("package", ["cpotts", "cpotts_study"])
@@ -143,25 +147,53 @@ def layer(module):
     return next(i for i, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}."))
 
 
-def imports_upwards(module, source):
-    """Return the imports of a higher layer, also those inside functions or only for types."""
-    found = []
+def imports(module, source):
+    """Yield the project's names that are imported, also inside functions or only for types."""
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom):
-            found += [f"{node.module}.{alias.name}" for alias in node.names]
+            home = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (f"{home}.{alias.name}" for alias in node.names if home.startswith("cpotts"))
         elif isinstance(node, ast.Import):
-            found += [alias.name for alias in node.names]
-    return [name for name in found if name.startswith("cpotts") and layer(name) > layer(module)]
+            yield from (alias.name for alias in node.names if alias.name.startswith("cpotts"))
+
+
+def upwards(module, source):
+    return [name for name in imports(module, source) if layer(name) > layer(module)]
+
+
+def released(module, source):
+    old = tuple(f"{path}." for path in PATHS)
+    return [name for name in imports(module, source) if f"{name}.".startswith(old)]
+
+
+def sources(*patterns):
+    for pattern in patterns:
+        paths = sorted(ROOT.glob(pattern))
+        assert paths, pattern
+        for path in paths:
+            yield ".".join(path.relative_to(ROOT).with_suffix("").parts), path.read_text("utf-8")
 
 
 def test_imports_point_one_way():
-    for path in [ROOT / "cpotts_kernel.py", *ROOT.glob("cpotts/**/*.py")]:
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        assert imports_upwards(module, path.read_text("utf-8")) == [], module
-    assert imports_upwards("cpotts.analysis.a", "def f():\n from cpotts.campaigns import archive")
+    for module, source in sources("cpotts_kernel.py", "cpotts/**/*.py"):
+        assert upwards(module, source) == [], module
 
 
 def test_the_project_uses_no_released_path_itself():
-    for path in [*ROOT.glob("cpotts_study/chapters/*.py"), *ROOT.glob("notebooks/*.py")]:
-        text = path.read_text("utf-8")
-        assert [old for old in PATHS if f"from {old} " in text] == [], path.name
+    for module, source in sources("cpotts_study/chapters/*.py", "notebooks/*.py"):
+        assert released(module, source) == [], module
+
+
+@pytest.mark.parametrize(
+    ("check", "module", "source"),
+    [
+        (upwards, "cpotts.analysis.a", "def f():\n from cpotts.campaigns import archive"),
+        (upwards, "cpotts.analysis.a", "from ..campaigns import archive"),
+        (upwards, "cpotts.analysis.a", "import cpotts"),
+        (released, "notebooks.a", "from cpotts_study.archive import load_archive"),
+        (released, "notebooks.a", "from cpotts_study import archive"),
+        (released, "notebooks.a", "import cpotts_study.archive"),
+    ],
+)
+def test_a_wrong_import_would_show_in_any_form(check, module, source):
+    assert check(module, source)

@@ -36,6 +36,7 @@ burn_in = 10000
 sweeps = 2000
 keep = "joint"
 """
+PACKAGES = ["cpotts", "cpotts_kernel", "cpotts_study"]
 CAPTURED = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -252,7 +253,7 @@ class DaskProcesses(ExitStack):
         self.folder = folder
 
     def start(self, *command, has_cpotts):
-        hide = "" if has_cpotts else "import sys; sys.modules['cpotts_study'] = None; "
+        hide = "" if has_cpotts else f"import sys; sys.modules.update(dict.fromkeys({PACKAGES})); "
         program = [sys.executable, "-c", hide + "from dask.__main__ import main; main()"]
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         process = self.enter_context(subprocess.Popen([*program, *command, *local]))
