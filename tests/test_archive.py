@@ -174,6 +174,7 @@ def test_one_says_what_there_is():
         archive_of(BOXES).one(L=4)
 
 
+@pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
 def test_boxes_of_one_volume_are_told_apart():
     runs = archive.Archive(tuple(advance(run, 260) for run in archive_of(BOXES)))
     assert list(runs.table().sides) == ["4x4x9", "4x6x6"]
@@ -192,7 +193,7 @@ def test_the_export_keeps_its_columns_and_invents_nothing(capsys):
     assert ",".join(table.columns) == (
         "q,T,L,z,start,rho,rho_error,gamma,gamma_error,d_perc,d_perc_error,wrapping,wrapping_error,"
         "z_error,root_seed,sampler,burn_in,sweeps,replica,keep,fixed_density,d,volume,seed,"
-        "sides,seed_hex"
+        "sides,seed_hex,doubt"
     )
     invaded = list(table.sampler == "invaded")
     assert list(table.d_perc.isna()) == list(table.d_perc_error.isna()) == invaded
@@ -203,7 +204,8 @@ def test_the_export_keeps_its_columns_and_invents_nothing(capsys):
 def test_what_a_run_does_not_measure_is_not_zero():
     runs = archive.load_archive(STORED)
     invaded = runs.one(sampler="invaded")
-    assert np.isnan([*invaded.series("clusters"), *invaded.series("d_perc")]).all()
+    for name in ("clusters", "d_perc"):
+        assert np.isnan(invaded.series(name)).sum() == invaded.spec.sweeps
     assert runs[0].mean("z") == (1.9, 0) and set(runs[0].series("z")) == {1.9}
 
 

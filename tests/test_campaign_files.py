@@ -19,6 +19,11 @@ sweeps = 10000
 """
 
 
+def edited(old, new):
+    assert old in TEXT  # or a test would compare the text with itself
+    return TEXT.replace(old, new)
+
+
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1253"]
 )
@@ -43,7 +48,7 @@ def test_any_way_of_saving(tmp_path, encoding, newline):
     ],
 )
 def test_any_way_of_typing(old, new):
-    runs = parse_campaign(TEXT.replace(old, new))
+    runs = parse_campaign(edited(old, new))
     assert [run.seed for run in runs] == [run.seed for run in parse_campaign(TEXT)]
 
 
@@ -88,7 +93,7 @@ def test_any_way_of_typing(old, new):
 )
 def test_a_mistake_is_named(old, new, message):
     with pytest.raises(CampaignError, match=message):
-        parse_campaign(TEXT.replace(old, new))
+        parse_campaign(edited(old, new))
 
 
 def test_seeds_depend_on_a_run_and_the_root_seed_alone():
@@ -120,7 +125,7 @@ def test_seeds_depend_on_a_run_and_the_root_seed_alone():
 )
 def test_a_doubtful_number_warns_and_keeps_its_meaning(old, new, message, key, values):
     with pytest.warns(UserWarning, match=message):
-        runs = parse_campaign(TEXT.replace(old, new))
+        runs = parse_campaign(edited(old, new))
     assert {getattr(run, key) for run in runs} == values
 
 
@@ -138,7 +143,7 @@ def test_a_doubtful_number_warns_and_keeps_its_meaning(old, new, message, key, v
     ],
 )
 def test_ordinary_numbers_do_not_warn(old, new, count):
-    assert len(parse_campaign(TEXT.replace(old, new))) == count
+    assert len(parse_campaign(edited(old, new))) == count
 
 
 def test_the_committed_campaigns_do_not_warn():

@@ -51,7 +51,8 @@ def test_random_configurations_match_brute_force(sides, count, seed):
     generator = np.random.default_rng(seed)
     positions = generator.random((count, len(sides))) * sides
     labels = ck.find_clusters(positions, sides).labels
-    for label, found in enumerate(ck.dissociation_probabilities(positions, sides, 3000, seed)):
+    every = ck.dissociation_probabilities(positions, sides, 3000, seed)
+    for label, found in zip(range(labels.max() + 1), every, strict=True):
         member = np.argmax(labels == label)
         delta, volume, error = brute_force.dissociation(
             positions, np.array(sides), member, 3000, generator

@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import freud
@@ -17,6 +18,7 @@ import pytest
 
 import cpotts_kernel as ck
 from cpotts.analysis.exact import insertion_density
+from cpotts.analysis.statistics import ShortRunWarning
 from cpotts.analysis.structure import pair_correlations, structure_factors
 from cpotts.formats.trajectory import write_gsd
 
@@ -56,10 +58,19 @@ def test_frames_go_on_from_a_state_and_survive_being_edited():
 
 
 def test_frames_outgrow_their_arrays(monkeypatch):
-    model = M(2, 1.7, L=40)
+    model, halts, sweeper = M(2, 1.7, L=40), [], ck._sweeper
     usual = list(ck.frames(model, 12, seed=1))
+
+    def watching(work, *rest):
+        if sys._getframe(1).f_code is ck._states.__code__:  # simulate has its own way to grow
+            halts.append(work.chain.halt)
+        return sweeper(work, *rest)
+
+    monkeypatch.setattr(ck, "_sweeper", watching)
     monkeypatch.setattr(ck, "_room_for", lambda particles: int(particles) + 1)
-    assert all(map(same, usual, ck.frames(model, 12, seed=1)))
+    cramped = list(ck.frames(model, 12, seed=1))
+    assert len(cramped) == 12 and all(map(same, usual, cramped))
+    assert [ck._OUT_OF_ROOM] in halts
 
 
 def test_frames_are_made_on_demand_in_constant_memory():
@@ -230,11 +241,17 @@ def by_hand(frames):
 
 @pytest.fixture(params=["g", "S", "gsd"])
 def use(request, tmp_path):
-    return {
+    call = {
         "g": lambda model, frames: pair_correlations(model, frames, 1.5, 3),
         "S": lambda model, frames: structure_factors(model, frames, 2, 3),
         "gsd": lambda model, frames: write_gsd(tmp_path / "a.gsd", model, frames),
     }[request.param]
+
+    def briefly(model, frames):
+        with warnings.catch_warnings(action="ignore", category=ShortRunWarning):
+            return call(model, frames)
+
+    return briefly
 
 
 @pytest.mark.parametrize("made", [iter, by_hand])

@@ -144,4 +144,5 @@ def test_the_pairs_tried_follow_the_points_and_not_the_box(corner, monkeypatch):
     snug = ck.find_clusters(points, 36)
     monkeypatch.setattr(ck, "_close_pairs", counting)
     assert np.array_equal(ck.find_clusters(points + corner, 1e9).edges, snug.edges)
-    assert sum(tried) < 2 * (1 + 27 * 4000 / 34**3) * 4000  # twice what cells of side 1 hold
+    most = (1 + 27 * 4000 / 34**3) * 4000  # what cells of side 1 hold
+    assert 0 < len(snug.edges) <= sum(tried) < 2 * most

@@ -113,7 +113,7 @@ def count_clusters(folder, prelude=""):
     code += "print(k.find_clusters([0, 1], 9).count, len(k._unite_all.stats.cache_hits))"
     env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=env, capture_output=True)
-    assert not done.stderr, done.stderr.decode()
+    assert done.returncode == 0 and not done.stderr, done.stderr.decode()
     return list(map(int, done.stdout.split()))
 
 

@@ -28,14 +28,12 @@ CASES = {  # model, sweeps, density
         f"spatstat {r.q}": (M(r.q, r.z, r.T, r.L), 1500, Estimate(r.rho, r.error)) for r in SPATSTAT
     },
 }
-
-
-def supports(sampler, model):
-    try:
-        ck.check(model, sampler)
-    except ValueError:
-        return False
-    return True
+#: Listed by name, so that a sampler which came to refuse a case would not just lose its test.
+REFUSED = {
+    "systematic": {"real q", "q below 1"},
+    "random-scan": {"q below 1"},
+    "birth-death": {"tiny warm", "under one", "spatstat 3", "spatstat 4"},
+}
 
 
 def sigmas(case, sampler, spoil=lambda model: model):
@@ -45,10 +43,17 @@ def sigmas(case, sampler, spoil=lambda model: model):
 
 
 @pytest.mark.parametrize(
-    ("case", "sampler"), [(c, s) for c in CASES for s in ck.SAMPLERS if supports(s, CASES[c][0])]
+    ("case", "sampler"), [(c, s) for c in CASES for s in ck.SAMPLERS if c not in REFUSED[s]]
 )
 def test_known_density(case, sampler):
     assert sigmas(case, sampler) < 4
+
+
+@pytest.mark.parametrize("sampler", ck.SAMPLERS)
+def test_only_what_a_sampler_refuses_is_left_out(sampler):
+    for case in REFUSED[sampler]:
+        with pytest.raises(ValueError, match="^[qT] must"):
+            ck.check(CASES[case][0], sampler)
 
 
 @pytest.mark.parametrize("sampler", ck.SAMPLERS)

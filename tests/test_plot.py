@@ -1,6 +1,7 @@
 """``cpotts plot`` shows the archive's numbers, and harms no file."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -14,6 +15,9 @@ from cpotts.campaigns.archive import load_archive
 from cpotts.campaigns.runner import run_campaign
 from cpotts.pictures.campaign import plot_campaign
 from cpotts.pictures.saving import save_picture
+
+# The runs are short on purpose: some must be drawn as in doubt.
+pytestmark = pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
 
 TEXT = """seed = 1
 [[runs]]
@@ -135,7 +139,8 @@ def test_the_commands_pictures_ignore_matplotlibs_settings(commands, tmp_path):
         picture.unlink()
         program = [sys.executable, "-m", "cpotts", *command]
         done = subprocess.run(program, env=env, capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
+        others = re.sub(r"cpotts: warning: \d of 8 runs may be off .*\n", "", done.stderr)
+        assert (done.returncode, others) == (0, "")
         assert np.array_equal(imread(picture), usual)
 
 

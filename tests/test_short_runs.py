@@ -13,7 +13,7 @@ from test_weights import simulated
 
 import cpotts_kernel as ck
 from cpotts import cli
-from cpotts.analysis import _blocks
+from cpotts.analysis import _blocks, joint
 from cpotts.analysis import statistics as st
 from cpotts.analysis.reweighting import Histograms, ReweightingWarning
 from cpotts.analysis.structure import pair_correlations, structure_factors
@@ -62,8 +62,9 @@ def test_blocks_shorter_than_the_memory_warn(method):
 @pytest.mark.parametrize("measure", [pair_correlations, structure_factors])
 def test_too_few_frames_warn(measure):
     model = ck.Model(7, 2.37, 0.3, 12)
-    with pytest.warns(st.ShortRunWarning):
+    with pytest.warns(st.ShortRunWarning) as caught:
         measure(model, ck.frames(model, 500, burn_in=100, seed=1), 2)
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 @pytest.mark.parametrize("keep", ["series", "histograms", "joint"])
@@ -129,10 +130,11 @@ def test_weights_whose_heavy_sweeps_come_all_at_once_are_in_doubt():
     assert "short stretch" in dataclasses.replace(run, data=run.data | {"clusters": clusters}).doubt
 
 
-def test_cells_wider_than_the_law_of_n_are_in_doubt():
-    coarse, series = simulated(
-        "q = 300; z = 4.5; L = 24; start = 'crystal'; burn_in = 30; sweeps = 100; "
-        "keep = ['joint', 'series']"
-    )
-    narrow = series.series("particles").std() < 16
-    assert narrow == ("cells" in (coarse.doubt or ""))
+@pytest.mark.parametrize("width", [4, 32])
+def test_cells_wider_than_the_law_of_n_are_in_doubt(monkeypatch, width):
+    """The usual width, here 4, is too much only for very many types, whose runs are dear."""
+    monkeypatch.setattr(joint, "particle_width", lambda spec: width)
+    keys = "q = 2; z = 1.5; L = 100; d = 1; sweeps = 1000; keep = ['joint', 'series']"
+    coarse, series = simulated.__wrapped__(keys)
+    assert 4 < series.series("particles").std() < 32
+    assert ("cells" in (coarse.doubt or "")) == (width == 32)

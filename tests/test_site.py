@@ -36,17 +36,19 @@ def test_page(browser, origin, page, width):
     overflow = "const e = document.documentElement; return e.scrollWidth - e.clientWidth"
     assert browser.execute_script(overflow) <= 0
     assert not [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"]
-    for entry in browser.get_log("performance"):
-        event = json.loads(entry["message"])["message"]
-        if event["method"] == "Network.requestWillBeSent":
-            url = event["params"]["request"]["url"]
-            assert url.startswith(origin) or not url.startswith(("http", "ws"))
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    sent = [event for event in events if event["method"] == "Network.requestWillBeSent"]
+    urls = [event["params"]["request"]["url"] for event in sent]
+    assert origin + page in urls  # or the log is deaf
+    assert all(url.startswith(origin) or not url.startswith(("http", "ws")) for url in urls)
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(origin, page):
     html = (SITE / page).read_text(encoding="utf-8")
-    for link in map(urlsplit, map(unescape, re.findall(r'<a [^>]*?href="([^"]+)"', html))):
+    links = re.findall(r'<a [^>]*?href="([^"]+)"', html)
+    assert links
+    for link in map(urlsplit, map(unescape, links)):
         if not link.scheme:
             target = (SITE / page).parent / unquote(link.path) if link.path else SITE / page
             assert target.exists()

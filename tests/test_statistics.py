@@ -48,6 +48,7 @@ def test_errors_cover_on_replicas_of_a_solved_box():
     assert not covers([naive(s) for s in series], truth, NORMAL)
 
 
+@pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
 def test_the_papers_formulas_by_hand():
     series = np.repeat(np.arange(10.0), 2) + np.tile([-1, 1], 10)
     assert st.block_estimate(series) == pytest.approx((4.5, np.sqrt(82.5 / 9 / 10)))

@@ -5,6 +5,7 @@ import functools
 import io
 import math
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from cpotts.analysis.pressure import equal_pressures
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.spec import RunSpec
+from cpotts.analysis.statistics import ShortRunWarning
 from cpotts.analysis.weight_table import WeightTable
 from cpotts.campaigns import archive, verification
 from cpotts.campaigns.campaign import CampaignError, parse_campaign, read_campaign
@@ -160,11 +162,11 @@ def test_a_campaign_learns_what_python_does():
 
 @pytest.mark.parametrize("stream", [ck.STREAM_VERSION, 0])
 def test_verify_catches_a_joint_run_of_another_model(stream):
-    (right,), (wrong,) = (
-        simulated(f"q = 2; z = {z}; L = 8; sweeps = 4000; keep = 'joint'; {RUGGED}")
-        for z in (1, 1.05)
+    (right,), (reseeded,), (wrong,) = (
+        simulated(f"q = 2; {keys}; L = 8; sweeps = 4000; keep = 'joint'; {RUGGED}")
+        for keys in ("z = 1", "z = 1; replica = 1", "z = 1.05")
     )
-    for run, passes in ((right, True), (wrong, False)):
+    for run, passes in ((right, True), (reseeded, stream == 0), (wrong, False)):
         stored = dataclasses.replace(run, spec=right.spec, stream_version=stream)
         assert verification.rerun(stored, seconds=0.01).passed == passes
 
@@ -241,9 +243,10 @@ def test_the_format_has_room_for_a_potential():
     assert spec.seed != step.seed
 
 
-@pytest.mark.filterwarnings("ignore:1 of 6 runs")  # the invaded one is short
 def test_the_export_takes_the_weights_out(capsys):
-    assert cli.main(["export", str(FORMAT_2)]) == 0
+    with warnings.catch_warnings():  # a mark here would lose to the module's
+        warnings.filterwarnings("ignore", "1 of 6 runs .* invaded", ShortRunWarning)
+        assert cli.main(["export", str(FORMAT_2)]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out))
     runs = archive.load_archive(FORMAT_2)
     assert list(table.round_trips.isna()) == list(table.weights == "none")
@@ -347,6 +350,9 @@ def test_weighted_runs_that_do_not_connect_are_refused(runs):
         Histograms(runs()).density(3.62)
 
 
-@pytest.mark.filterwarnings("ignore:the runs are shorter")
 def test_a_weighted_run_that_goes_to_and_fro_is_not():
-    assert Histograms([invented([2, 1, 0, 1] * 10)]).density(3.62).value == pytest.approx(2.4, 0.01)
+    with warnings.catch_warnings(action="ignore", category=ShortRunWarning):
+        found = Histograms([invented([2, 1, 0, 1] * 10)]).density(3.62)
+    # Order has K = 0. The strips, which come twice as often, and disorder count 1/e as much.
+    right = np.average([3.5, 2.4, 1.3], weights=[1, 2 / math.e, 1 / math.e])
+    assert found.value == pytest.approx(right, 0.01)
