@@ -107,6 +107,14 @@ def test_live_and_archived_runs_give_the_same(runs):
     assert next(tables).equals(next(tables))
 
 
+def test_reweighting_to_a_runs_own_z_gives_its_means(runs):
+    histograms, z = cpotts.Histograms(runs[0]), runs[0].spec.z
+    assert histograms.gamma(z).value == pytest.approx(runs[0].mean("gamma").value)
+    both = np.mean(runs[0].series("wrapping") == 2)
+    assert histograms.wrapping(z, 2).value == pytest.approx(both)
+    assert histograms.gamma(z + 0.05).value > histograms.gamma(z).value
+
+
 def test_the_mean_takes_a_live_runs_weights_out():
     table = {"log": [0, 0.5, 1, 1.5, 2]}
     (stored,) = cpotts.scan(q=3, z=1.5, L=10, d=1, sweeps=20_000, weights=table)

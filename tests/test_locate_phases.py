@@ -34,6 +34,8 @@ def test_a_high_barrier_is_passed_by_equal_pressures(strong):
     assert found.pure_phases and not found.may_be_solid
     stored = json.loads((folder / "transition.json").read_text())
     assert [box["L"] for box in stored["pressure_boxes"]] == [6, 12]
+    assert stored["boxes"][-1]["valley"] is None and stored["boxes"][-1]["in_fit"]
+    assert (found.boxes[-1].L, found.boxes[-1].z.value) == (12, found.z_c)
     assert (folder / "transition.png").exists()
 
 

@@ -113,7 +113,7 @@ def test_a_doubtful_file_names_its_line(text, cause, tmp_path):
 def test_a_campaign_finds_the_manuals_table_beside_it_and_stores_the_shells(tmp_path):
     page = (Path(__file__).parent.parent / "book" / "own_model.md").read_text(encoding="utf-8")
     table, campaign = tmp_path / "phi.csv", tmp_path / "c.toml"
-    table.write_text(re.findall(r"```csv\n(.*?)```", page, re.S)[0])
+    table.write_text(re.findall(r"```text\n(r,phi.*?)```", page, re.S)[0])
     campaign.write_text('seed=1\n[[runs]]\nq=2\nz=1\nT=1\nL=4\nsweeps=30\npotential="phi.csv"')
     runs = run_campaign(campaign, tmp_path / "out", workers=1)
     assert len(runs.select(potential=table)) == len(runs.select(potential=str(table))) == 1

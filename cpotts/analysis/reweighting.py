@@ -432,3 +432,18 @@ class Histograms:
     def density(self, z: float) -> Estimate:
         """Return the mean density at z."""
         return self.estimate(lambda ensemble: ensemble.density(z))
+
+    def gamma(self, z: float) -> Estimate:
+        """Return the order parameter at z: the largest cluster's mean share of the particles."""
+
+        def share(e: Ensemble) -> float:
+            shares = e.largest_given_n / np.maximum(e.particles, 1)
+            return float(e.distribution(e.checked(z)) @ shares)
+
+        return self.estimate(share)
+
+    def wrapping(self, z: float, directions: int) -> Estimate:
+        """Return the chance at z that clusters wrap in just so many directions."""
+        if directions not in range(len(self.sides) + 1):
+            raise ValueError(f"directions must be from 0 to {len(self.sides)}, not {directions!r}")
+        return self.estimate(lambda ensemble: ensemble.wrapping(z)[int(directions)])

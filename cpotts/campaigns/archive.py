@@ -297,21 +297,27 @@ class Archive(Sequence[Result]):
     def __repr__(self) -> str:
         return f"<Archive of {len(self)} runs>"
 
-    def _repr_html_(self) -> str:
-        """Show the first runs: what tells them apart, and their means."""
-        if not self:
-            return "<p>An archive of no runs.</p>"
+    def _overview(self) -> tuple[pd.DataFrame, str]:
+        """Return the first runs, with what tells them apart and their means, and a footnote."""
         rows = self._rows(())
         varying = [name for name in _SHOWN if len({row[name] for row in rows}) > 1]
         shown = []
         for row, result in zip(rows[:_MOST_ROWS_SHOWN], self, strict=False):
             cells = {name: listing([row[name]]) for name in ("q", "T", "sides", "z", *varying)}
             cells |= {name: str(result.mean(name, warn=False)) for name in ("rho", "gamma")}
-            shown.append(cells | {"in doubt": "yes" if result.doubt else ""})
-        table = pd.DataFrame(shown).rename(columns={"sides": "L"}).to_html(border=0)
-        if len(self) > len(shown):
-            table += f"<p>The first {len(shown)} of {len(self)} runs; table() has all.</p>"
-        return table
+            shown.append(cells | ({"in doubt": "yes"} if result.doubt else {}))
+        table = pd.DataFrame(shown).rename(columns={"sides": "L"}).fillna("")
+        if len(self) == len(shown):
+            return table, ""
+        return table, f"The first {len(shown)} of {len(self)} runs; table() has all."
+
+    def _repr_html_(self) -> str:
+        table, note = self._overview()
+        return table.to_html(border=0) + (f"<p>{note}</p>" if note else "")
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        table, note = self._overview()
+        printer.text(f"{table.to_string()}\n{note}".rstrip() if self else repr(self))
 
     def _rows(self, names: Iterable[str]) -> list[dict[str, Any]]:
         rows = [_selectable(result.spec) for result in self]

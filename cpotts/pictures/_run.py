@@ -26,6 +26,8 @@ def draw(axes: list[Axes], run: Result) -> None:
         ax.set(xlabel="sweep", ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, len(values)))
         low, high = ax.get_ylim()
         ax.set_ylim(low, high + 0.22 * (high - low))  # room for the legend
+        if name == "gamma":
+            ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= min(high, 1)])
         ax.legend(fontsize="small", loc="upper right", ncols=2)
     sides = " × ".join(f"{side:g}" for side in spec.sides)
     activity = f"z = {spec.z:g}" if spec.z else "invaded"

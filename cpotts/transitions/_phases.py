@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpotts.analysis._branches import Branches
+from cpotts.analysis.balance import Reading
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.pressure import left_its_phase
 from cpotts.analysis.results import Result
@@ -150,6 +151,18 @@ class PressureFit:
         """z_c and both densities in each box."""
         return [box.coexistence for box in self.boxes if box.coexistence]
 
+    @functools.cached_property
+    def readings(self) -> list[Reading]:
+        """The boxes in the form of those at a balance. What needs a passage is NaN."""
+        unknown, none, found = Estimate(math.nan, math.nan), np.zeros(0), []
+        for box, (z, sparse, dense) in zip(self.boxes, self.points, strict=True):
+            spec, sweeps = box.runs[0].spec, sum(run.spec.sweeps for run in box.runs)
+            steepness = (dense.value - sparse.value) * spec.volume / z.value
+            even = z.value - math.log(spec.q) / steepness
+            rest = unknown, unknown, (sparse, dense), (none, none), sweeps, False
+            found.append(Reading(box.L, z, even, steepness, *rest))
+        return found
+
     def size_error(self, column: int = 0) -> Estimate:
         small, large = (box.runs[0].spec.volume for box in self.boxes[-2:])
         return abs(self.points[-1][column] - self.points[-2][column]) / (large / small - 1)
@@ -158,7 +171,15 @@ class PressureFit:
     def limit(self) -> Limit:
         z, branches = self.points[-1][0], self.branches
         others = self.size_error().value, branches.quadrature_error, branches.tail_error
-        return Limit(*z, math.hypot(*others), (), np.zeros(0), True, False, np.zeros((0, 0)))
+        return Limit(
+            *z,
+            math.hypot(*others),
+            self.readings[-1:],
+            np.array([z.value]),
+            True,
+            False,
+            np.ones((1, 1)),
+        )
 
     @property
     def densities(self) -> tuple[Estimate, Estimate]:

@@ -35,11 +35,15 @@ def _observations(boxes: Sequence[Reading]) -> tuple[str, str]:
     def listed(values: Sequence[object]) -> str:
         return ", ".join(map(str, values))
 
+    if any(box.has_valley for box in boxes):
+        valleys = listed([box.valley if box.has_valley else "none" for box in boxes])
+        barriers = f"The free-energy barrier, a valley in the density's histogram, is {valleys}."
+    else:
+        barriers = "The density's histogram has one peak in each box, and no free-energy barrier."
     return (
         f"At L = {listed([f'{box.L:g}' for box in boxes])}, the chance P1 of wrapping in some "
         f"but not all directions is {listed([box.partial_wrapping for box in boxes])}.",
-        "The valley in the logarithm of the density's histogram is "
-        f"{listed([box.valley if box.has_valley else 'absent' for box in boxes])}.",
+        barriers,
     )
 
 

@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ _FREEZING = {2: 25, 3: 40}
 
 
 def _with_error(name: str, estimate: Estimate | None) -> dict[str, float | None]:
-    value, error = estimate or (None, None)
+    value, error = estimate if estimate and not math.isnan(estimate.value) else (None, None)
     return {name: value, f"{name}_error": error}
 
 
@@ -59,7 +60,7 @@ class Transition:
     #: Whether the cap on the work ended the search before that error was met.
     capped: bool
     max_minutes: float
-    #: What each box shows at its balance point. Equal pressures need none.
+    #: What each box shows at its balance point, or at equal pressures if the chain never crossed.
     boxes: Sequence[Reading]
     #: The fit that gives ``z_c``.
     fit: Limit
@@ -75,7 +76,7 @@ class Transition:
     @classmethod
     def of(cls, survey: Survey, cpu_seconds: float) -> "Transition":
         """Return the answer of a finished search. :func:`locate` calls this for you."""
-        request, verdict = survey.request, survey.verdict
+        request, verdict, crossed = survey.request, survey.verdict, len(survey.readings) > 1
         return cls(
             q=request.q,
             T=request.T,
@@ -90,7 +91,7 @@ class Transition:
             error_asked=request.error,
             capped=not survey.error_met,
             max_minutes=request.max_minutes,
-            boxes=survey.readings,
+            boxes=survey.readings if crossed or not survey.pressures else survey.pressures.readings,
             fit=survey.limit,
             cpu_seconds=cpu_seconds,
             potential=request.potential,
@@ -131,6 +132,9 @@ class Transition:
             f'<img src="data:image/png;base64,{picture}" alt="The evidence, box by box" '
             'style="max-width: min(100%, 46em)">'
         )
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def __str__(self) -> str:
         wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)

@@ -16,8 +16,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cpotts import locate
 from cpotts.analysis.statistics import Estimate
-from cpotts.transitions import locate
 
 TABLE = Path(__file__).resolve().parents[2] / "notebooks" / "data" / "critical_activity.csv"
 with TABLE.open(encoding="utf-8") as file:
@@ -89,8 +89,8 @@ def seeds(options):
 def strong(options):
     for q, T, d in (10, 4, 2), (1000, 0, 2), (40, 0, 3):
         search(options, q, T, d, 0.01)
-    rows = [search(options, 50, 0.5, error=0.01, seed=options.seed + i) for i in range(20)]
-    spread("q = 50, T = 0.5", [deviation for _, deviation in rows])
+    rows = [search(options, 10, 4, error=0.03, seed=options.seed + i) for i in range(1, 31)]
+    spread("q = 10, T = 4", [deviation for _, deviation in rows])
 
 
 def orders(options):
