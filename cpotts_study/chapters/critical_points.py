@@ -1,14 +1,22 @@
-"""Our best critical activities, from the wrapping balance and from equal pressures."""
+"""Our best critical activities, by finite-size scaling and by thermodynamic integration."""
 
 import functools
 import math
+import warnings
 
 import numpy as np
 
 from cpotts.analysis.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
 from cpotts.analysis.pressure import Coexistence, equal_pressures
+from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
-from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power  # noqa: F401 (released)
+from cpotts.analysis.statistics import (
+    Array,  # noqa: F401 (released name)
+    Estimate,
+    ShortRunWarning,
+    fit_line,
+    fit_power,
+)
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     ISING_NU_3D,
@@ -33,26 +41,44 @@ def drift_fit(sizes: list[Box], power: float = 3) -> tuple[Estimate, Estimate, f
 
 
 def extrapolate(sizes: list[Box]) -> Budget:
-    """Take the balance points to L = ∞.
+    """Take the balance points to L = ∞ by finite-size scaling.
 
     The drift's power is not known, so the systematic error is the largest shift when it is
     2 or 4 and not 3, or when the smallest of three or more boxes is left out.
     """
     best = drift_fit(sizes)[0]
     others = [drift_fit(sizes, 2), drift_fit(sizes, 4)]
-    others += [drift_fit(sizes[1:])] if len(sizes) > 2 else []
+    if len(sizes) > 2:
+        others.append(drift_fit(sizes[1:]))
     shift = max(abs(fit[0].value - best.value) for fit in others)
     return Budget(*best, shift, "wrapping balance")
 
 
+def short_runs() -> tuple[Result, Result]:
+    """Return the two runs of a pure phase that are under 50 τ, as their chapter says."""
+    return (
+        archived("pressure").one(q=10, T=0.5, z=2.971, start="ordered"),
+        archived("pressure_small").one(q=10, T=0, z=2.566, start="crystal"),
+    )
+
+
+def _equal_pressures(campaign: str, q: int, T: float) -> Coexistence:
+    runs = archived(campaign).select(q=q, T=T)
+    short = [run for run in runs if run.doubt]
+    with warnings.catch_warnings():
+        if short and all(run in short_runs() for run in short):  # any other still warns
+            warnings.simplefilter("ignore", ShortRunWarning)
+        return equal_pressures(runs)
+
+
 @functools.cache
 def coexistence(q: int, T: float) -> Coexistence:
-    return equal_pressures(archived("pressure").select(q=q, T=T))
+    return _equal_pressures("pressure", q, T)
 
 
 @functools.cache
 def coexistence_when_smaller(q: int, T: float) -> Coexistence:
-    return equal_pressures(archived("pressure_small").select(q=q, T=T))
+    return _equal_pressures("pressure_small", q, T)
 
 
 def pressure_sides(q: int, T: float) -> list[float]:
@@ -77,8 +103,11 @@ def by_pressures(q: int, T: float) -> Budget:
 @functools.cache
 def best(q: float, T: float) -> Budget:
     """Return our best z_c in the plane, by whichever method has the smaller error."""
-    budgets = [extrapolate(boxes(q, T))] if boxes(q, T) else []
-    budgets += [by_pressures(int(q), T)] if archived("pressure").select(q=q, T=T) else []
+    budgets = []
+    if boxes(q, T):
+        budgets.append(extrapolate(boxes(q, T)))
+    if archived("pressure").select(q=q, T=T):
+        budgets.append(by_pressures(int(q), T))
     return min(budgets, key=lambda budget: budget.total.error)
 
 
@@ -97,9 +126,9 @@ def exponents(sizes: list[Box]) -> tuple[Estimate, Estimate]:
 def corrected_limit(
     sides: list[float], estimates: list[Estimate], omega: float
 ) -> tuple[Estimate, float]:
-    """Fit y = y∞ + a L^(-ω); return y∞ and χ² per degree of freedom."""
-    limit, _, misfit = fit_line(np.power(sides, -omega), *np.transpose(estimates))
-    return limit, misfit
+    """Fit the correction to scaling y = y∞ + a L^(-ω); return y∞ and χ² per degree of freedom."""
+    limit, _, chi2_per_dof = fit_line(np.power(sides, -omega), *np.transpose(estimates))
+    return limit, chi2_per_dof
 
 
 def corrected_exponents(sizes: list[Box], omega: float) -> tuple[Estimate, Estimate]:

@@ -1,4 +1,4 @@
-"""The transition in three dimensions."""
+"""Finite-size scaling of the transition in three dimensions."""
 
 import functools
 from collections.abc import Sequence
@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from cpotts.analysis.balance import Budget, Reading
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
+from cpotts.transitions.boxes import BoxRuns
 from cpotts.transitions.drift import coexisting_densities, critical_activity
 from cpotts.transitions.order import judge
 from cpotts_study.chapters.book_data import archived, published
 from cpotts_study.chapters.fitting import linear_fit, with_rivals
-from cpotts_study.chapters.flow import read_boxes
+from cpotts_study.chapters.flow import _long_runs, read_boxes
 
 #: The correlation-length exponent of the three-dimensional Ising model, rounded.
 ISING_NU_3D = 0.63
@@ -62,8 +63,8 @@ class CriticalFit:
     """The z where the cubes' wrapping curves meet as L → ∞, and the density there.
 
     Near it W_L(z) = W* + W_L′ (z - z_c) + b L^(-ω) + ..., with a term for each of the
-    ``corrections``. Both fits go through one jackknife, since the same runs feed both, and the
-    errors grow if a fit is poor.
+    ``corrections`` to scaling. Both fits go through one jackknife, since the same runs feed both.
+    ``misfit`` is the larger of their χ² per degree of freedom, and the errors grow with it.
     """
 
     def __init__(
@@ -86,10 +87,10 @@ class CriticalFit:
 
         def fit(ensembles: list[Ensemble]) -> Array:
             heights = np.array([height(e) for e in ensembles])
-            (offset, *_), misfit = linear_fit(terms, heights, errors)
+            (offset, *_), of_z = linear_fit(terms, heights, errors)
             densities = np.array([e.density(z - offset) for e in ensembles])
-            (rho, *_), also = linear_fit(density_terms(sides, powers), densities, density_errors)
-            return np.array([z - offset, rho, misfit, also])
+            (rho, *_), of_rho = linear_fit(density_terms(sides, powers), densities, density_errors)
+            return np.array([z - offset, rho, of_z, of_rho])
 
         whole, variance = [cube.whole for cube in chosen], np.zeros(4)
         for i, cube in enumerate(chosen):
@@ -134,7 +135,14 @@ def inverse_nu(z: float) -> Estimate:
 
 @functools.cache
 def three_types() -> list[Reading]:
-    return read_boxes(archived("three_dimensions").select(q=3))
+    return read_boxes(_long_runs("three_dimensions", 3))
+
+
+def too_short_cube() -> Reading:
+    """Return the largest cube of three types, whose run is under 50 τ and enters no result."""
+    reading = BoxRuns(tuple(archived("three_dimensions").select(q=3, L=38))).reading
+    assert reading is not None
+    return reading
 
 
 class FirstOrderPoint(NamedTuple):

@@ -30,7 +30,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 def _line(rows: pd.DataFrame, tricritical: pd.DataFrame) -> dict[str, Any]:
-    """Return one q's measured points, and the curve through them at each step of the slider."""
+    """Return one q's measured points, and the curve through them at each stop of the slider."""
     _, top, step = SLIDERS["T"]
     known = pd.concat([rows, tricritical.rename(columns={"z": "z_c"})]).sort_values("T")
 
@@ -44,8 +44,8 @@ def _line(rows: pd.DataFrame, tricritical: pd.DataFrame) -> dict[str, Any]:
         return table.loc[table["T"] <= top, ["T", z]].round(3).to_numpy().tolist()
 
     turning = points(tricritical, "z")
-    steps = [round(k * step, 2) for k in range(round(top / step) + 1)]
-    curve = sorted([*map(between, steps), *turning])
+    stops = [round(k * step, 2) for k in range(round(top / step) + 1)]
+    curve = sorted([*map(between, stops), *turning])
     orders = set(rows.loc[rows["T"] <= top, "order"])
     if turning:
         cut = curve.index(turning[0])

@@ -12,7 +12,7 @@ from cpotts.analysis.statistics import Array, Estimate
 def linear_fit(
     columns: Sequence[Array | float], values: Array, errors: Array
 ) -> tuple[Array, float]:
-    """Return the coefficient of each column, and χ² per degree of freedom.
+    """Return the coefficient of each column, and the chi-squared per degree of freedom.
 
     ``errors`` is a covariance matrix, or the standard errors of independent values.
     """
@@ -37,9 +37,10 @@ def propagated(
     analysis: Callable[[Array], ArrayLike], values: Array, errors: Array
 ) -> list[Estimate]:
     """Return the results of an analysis, with the errors from moving one value at a time."""
-    step = 0.1  # of an error: the response must be linear, and well above a solver's tolerance
+    nudge = 0.1  # of an error: the response must be linear, and well above a solver's tolerance
     centre = np.atleast_1d(analysis(values))
-    shifts = np.array([analysis(values + step * move) - centre for move in np.diag(errors)]) / step
+    moved = [analysis(values + nudge * move) - centre for move in np.diag(errors)]
+    shifts = np.array(moved) / nudge
     return [
         Estimate(float(v), float(e)) for v, e in zip(centre, np.hypot.reduce(shifts), strict=True)
     ]
@@ -48,7 +49,7 @@ def propagated(
 def with_rivals(best: Estimate, rivals: Iterable[float], method: str, misfit: float = 1) -> Budget:
     """Count the largest shift under a rival analysis as the systematic error.
 
-    The statistical error grows by the root of χ² per degree of freedom, where that is above 1.
+    ``misfit`` is the χ² per degree of freedom. Above 1, the statistical error grows by its root.
     """
     shift = max(abs(rival - best.value) for rival in rivals)
     return Budget(best.value, best.error * max(1.0, misfit) ** 0.5, float(shift), method)

@@ -42,7 +42,7 @@ OPTIONS = {
 
 
 def interface_costs(T: float, by_valley: bool) -> list[Estimate]:
-    """Return each box's valley, or its log(L / P₁). Both tend to 2σL plus a constant."""
+    """Return each box's free-energy barrier or log(L / P₁). Both tend to 2σL plus a constant."""
     return [
         box.valley if by_valley else Estimate(math.log(box.L / p.value), p.error / p.value)
         for box in flow.boxes(5, T)
@@ -58,10 +58,11 @@ def direct_length(T: float, by_valley: bool = False, count: int = 3) -> Estimate
 
 
 class Collapse:
-    """Slide each temperature's P₁(L) along ln L until all lie on one curve.
+    """A data collapse: slide each temperature's P₁(L) along ln L until all lie on one curve.
 
-    With x = L / length, ln P₁ is a polynomial in ln x plus a multiple of x, plus corrections that
-    fade with L. That gives ratios of lengths; the anchor's own length sets the scale.
+    With x = L / length, ln P₁ is a polynomial in ln x plus a multiple of x, plus corrections to
+    scaling. That gives ratios of lengths; the anchor's own length sets the scale. ``misfit`` is
+    the χ² per degree of freedom.
     """
 
     def __init__(self, options: Options) -> None:
@@ -118,7 +119,7 @@ def rounded(length: Estimate) -> str:
 
 
 def valley_in(L: float, T: float) -> Estimate:
-    """Return the valley's depth in a box too large to run, from boxes of a like L / length."""
+    """Return the free-energy barrier of a box too large to run, from boxes of a like L / length."""
     main = collapses()["main"]
     wanted = math.log(L) - main.log_length(T).value
     rows = [

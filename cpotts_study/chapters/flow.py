@@ -1,4 +1,4 @@
-"""How P₁, the chance of wrapping in just one direction, changes when the box doubles."""
+"""Step scaling: how P₁, the chance to wrap in just one direction, changes when L doubles."""
 
 import functools
 from typing import NamedTuple
@@ -15,6 +15,11 @@ from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
 
 CAMPAIGNS = ("balance", "flow", "tricritical")
+#: Each campaign's boxes (q, T, L) that are under 50 τ. They are left out, as their chapters say.
+_TOO_SHORT: dict[str, list[tuple[float, float, float]]] = {
+    "flow": [(3, 8, 16), (5, 1.65, 24)],
+    "three_dimensions": [(3, 0, 38)],
+}
 
 
 def _is_long(reading: Reading | None) -> bool:
@@ -29,8 +34,13 @@ def read_boxes(runs: Archive) -> list[Reading]:
     return [reading for reading in found.values() if reading]
 
 
+def _long_runs(campaign: str, q: float) -> Archive:
+    short, runs = _TOO_SHORT.get(campaign, []), archived(campaign).select(q=q)
+    return Archive(tuple(run for run in runs if (q, run.spec.T, run.spec.sides[0]) not in short))
+
+
 def _runs(q: float) -> Archive:
-    return Archive(tuple(run for name in CAMPAIGNS for run in archived(name).select(q=q)))
+    return Archive(tuple(run for name in CAMPAIGNS for run in _long_runs(name, q)))
 
 
 def temperatures(q: float) -> list[float]:
@@ -43,7 +53,7 @@ def boxes(q: float, T: float) -> list[Reading]:
 
 
 def correction_terms(T: Array, L: Array, power: float) -> list[Array]:
-    """Return what finite size may add: a power of 1 / L, alone and times the density's scale."""
+    """Return the corrections to scaling: a power of 1 / L, times the density's scale and alone."""
     return [L**-power / (1 - np.array([pair_weight(t) for t in T])), L**-power]
 
 
@@ -101,8 +111,9 @@ def choices(q: float) -> list[Options]:
 
 
 class Curve:
-    """The step P₁(2L) - P₁(L) as a polynomial in P₁(L), plus corrections that fade with L.
+    """The step-scaling function: ΔP₁ = P₁(2L) - P₁(L) in terms of P₁(L), plus corrections.
 
+    ``step`` is that function, as a polynomial, and ``misfit`` the χ² per degree of freedom.
     ``values`` replace the measured chances, so that errors can be propagated.
     """
 
@@ -117,22 +128,25 @@ class Curve:
         small, large = small[used], large[used]
         powers = [values[small] ** n for n in range(4 + options.extra_degrees)]
         terms = correction_terms(self.data.T[small], self.data.L[small], options.power or 0)
-        terms = terms[: 1 + whole_range] if options.power else []
+        if not options.power:
+            terms = []
+        elif not whole_range:
+            terms = terms[:1]
         changes, noise = values[large] - values[small], np.diag(self.data.errors)
         self.step = Polynomial([0])
-        for _ in range(2):  # steps share boxes, and a small box's error also moves it sideways
+        for _ in range(2):  # pairs share boxes, and a small box's error also moves it sideways
             moves = noise[large] - noise[small] * (1 + self.step.deriv()(values[small, None]))
             found, self.misfit = linear_fit([*powers, *terms], changes, moves @ moves.T)
             self.step, self._amplitudes = Polynomial(found[: len(powers)]), found[len(powers) :]
         self.count, self.freedom = len(small), len(small) - len(found)
 
     def correction(self, T: Array, L: Array) -> Array:
-        """Return what finite size adds to the step from each of these boxes."""
+        """Return what finite size adds to ΔP₁ from each of these boxes."""
         terms = np.array(correction_terms(T, L, self.options.power or 0))
         return self._amplitudes @ terms[: len(self._amplitudes)]
 
     def peak(self) -> float:
-        """Return the P₁ at which the step is highest."""
+        """Return the P₁ at which ΔP₁ is highest."""
         return nearest_root(self.step.deriv(), 0.15)
 
     def height(self) -> float:
@@ -165,7 +179,7 @@ def doublings_to_pass(q: float, chance: float, height: float) -> int:
 
 
 def steps(q: float, L: float, corrected: bool = False) -> tuple[Array, list[Estimate]]:
-    """Return P₁(L) and the step to 2L at each temperature, less the fitted corrections if asked."""
+    """Return P₁(L) and its change ΔP₁ at each temperature, less the fitted corrections if asked."""
     data = chances(q)
     small, large = (entries[data.L[data.doublings()[0]] == L] for entries in data.doublings())
     changes = data.values[large] - data.values[small]

@@ -1,4 +1,4 @@
-"""Round trips, interface tensions and critical activities from the runs with weights."""
+"""Round trips, interface tensions and critical activities from the multicanonical runs."""
 
 import functools
 import math
@@ -61,7 +61,7 @@ class TwoPhaseBox:
 
     @functools.cached_property
     def depth(self) -> Estimate:
-        """How far log P(N) lies below the mean of its two peaks, half-way between them."""
+        """The free-energy barrier: how far log P(N) lies below its peaks, half-way between them."""
         law = self._law(self.histograms.whole)
         middle = int(law @ self._whole_range)
         low, high = law[:middle].argmax(), middle + law[middle:].argmax()
@@ -92,9 +92,9 @@ def half_slope(sizes: list[TwoPhaseBox], cost: Callable[[TwoPhaseBox], Estimate]
 
 @functools.cache
 def tension(q: int, T: float) -> Budget:
-    """Return σ from the depths in the three largest boxes.
+    """Return the interface tension σ from the barriers in the three largest boxes.
 
-    The systematic error is the largest shift on taking two boxes or four, or strips for depths.
+    The systematic error is the largest shift on taking two boxes or four, or strips for barriers.
     """
     sizes = boxes(q, T)
     best, *others = (half_slope(sizes[-count:], lambda box: box.depth) for count in (3, 2, 4))

@@ -16,7 +16,7 @@ def sides(q: int, rho: float = 0) -> list[float]:
 
 @functools.cache
 def series(q: int, L: float, T: float = 0, rho: float = 0) -> Array:
-    """Return every step's proposals per volume. ``rho`` is 0 for the percolation rule."""
+    """Return every iteration's proposals per volume. ``rho`` is 0 for the percolation rule."""
     runs = archived("invaded").select(q=q, L=L, T=T, fixed_density=rho)
     return np.concatenate([run.series("z") for run in runs])
 

@@ -2,6 +2,9 @@
 
 ``python -m cpotts_study.chapters.paper_procedure`` extends ``table1.toml`` stage by stage and runs
 it, until no entry of Table 1 asks for another run.
+
+The runs have the paper's lengths, which near z_c are often under 50 τ. Their ten-block errors can
+then be too small; the chapters say so, and the warning is turned off here.
 """
 
 import functools
@@ -54,7 +57,7 @@ class Point:
 
     @property
     def densities(self) -> dict[str, Estimate]:
-        return {start: block_estimate(rho) for start, rho in self.settled.items()}
+        return {start: block_estimate(rho, warn=False) for start, rho in self.settled.items()}
 
     @functools.cached_property
     def coexists(self) -> bool:
@@ -66,10 +69,11 @@ class Point:
 
     @functools.cached_property
     def slope(self) -> Estimate:
-        """ρ′ averaged over the equilibrated starts, or else over both second halves."""
+        """The compressibility ρ′, over the equilibrated starts or else both second halves."""
         halves = [run.series("rho")[run.spec.sweeps // 2 :] for run in self.runs]
         volume = self.runs[0].spec.volume
-        slopes = [density_slope(rho, volume, self.z) for rho in self.settled.values() or halves]
+        series = self.settled.values() or halves
+        slopes = [density_slope(rho, volume, self.z, warn=False) for rho in series]
         values, errors = np.transpose(slopes)
         return Estimate(values.mean(), math.hypot(*errors) / len(errors))
 
@@ -172,12 +176,16 @@ def follow(q: int, T: float, runs: Archive) -> Entry:
                 return Entry(q, T, tuple(stages), tuple((L, p.z, 4) for p in unsettled))
             if not (side := stage.missing_side()):
                 break
-            low, high = low - (side < 0), high + (side > 0)
+            if side < 0:
+                low -= 1
+            else:
+                high += 1
         stages.append(stage)
         centre = stage.centre
-        # A window of several points hardly shrinks; finer steps would only fill it.
+        # A window of several points hardly shrinks; a finer grid would only fill it.
         reach = stage.window[-1] - centre if len(stage.window) > 1 else 0.0
-        spacing /= 1 if reach else 2
+        if not reach:
+            spacing /= 2
     return Entry(q, T, tuple(stages), ())
 
 

@@ -1,4 +1,7 @@
-"""Measurements on the archived runs that reproduce the paper."""
+"""Measurements on the archived runs that reproduce the paper.
+
+Many are under 50 τ. Where ``warn=False`` is passed, the chapters say that errors can be too small.
+"""
 
 import functools
 import math
@@ -42,12 +45,12 @@ def seeds_at_five() -> list[Point]:
 
 def papers_mean(run: Result, name: str) -> Estimate:
     """Return a mean as the paper takes it: over 2500 sweeps, with ten blocks."""
-    return block_estimate(run.series(name)[:2500])
+    return block_estimate(run.series(name)[:2500], warn=False)
 
 
 def gap_between(one: Result, other: Result) -> float:
     """Return by how many standard errors two runs' densities differ."""
-    return abs(one.mean("rho").sigmas_from(other.mean("rho")))
+    return abs(one.mean("rho", warn=False).sigmas_from(other.mean("rho", warn=False)))
 
 
 def phases(rho: Array) -> Array:
@@ -56,12 +59,14 @@ def phases(rho: Array) -> Array:
     1 is ordered, -1 disordered, and 0 means that neither has been reached yet.
     """
     found = coexistence(10, 0)
-    reached = (rho >= found.ordered_density.value) * 1 - (rho <= found.disordered_density.value)
-    return reached[np.maximum.accumulate(np.arange(len(rho)) * (reached != 0))]
+    dense, sparse = rho >= found.ordered_density.value, rho <= found.disordered_density.value
+    reached = np.select([dense, sparse], [1, -1], 0)
+    last = np.maximum.accumulate(np.where(dense | sparse, np.arange(len(rho)), 0))
+    return reached[last]
 
 
 def dwell_time(rho: Array) -> Estimate:
-    """Return the mean number of sweeps between changes of phase, which are nearly Poisson."""
+    """Return the tunnelling time: the sweeps between changes of phase, which are nearly Poisson."""
     changes = int((abs(np.diff(phases(rho))) == 2).sum())
     if changes == 0:
         raise ValueError("the run never changed phase")
@@ -86,17 +91,17 @@ def _root_mean_square(series: Array) -> Estimate:
 
 
 def critical_fluctuations(q: int) -> tuple[list[float], list[Estimate], list[Estimate]]:
-    """Return L, and L times the step and the spread of ρ, at a continuous transition."""
+    """Return L, and L times ρ's change in a sweep and its spread, at a continuous transition."""
     runs = archived("dynamics").select(q=q, replica=2)
     scaled = [run.series("rho") * run.spec.sides[0] for run in runs]
-    steps = [_root_mean_square(np.diff(x)) for x in scaled]
-    return runs.values("L"), steps, [_root_mean_square(x - x.mean()) for x in scaled]
+    changes = [_root_mean_square(np.diff(x)) for x in scaled]
+    return runs.values("L"), changes, [_root_mean_square(x - x.mean()) for x in scaled]
 
 
 def step_exponent() -> Estimate:
-    """Return the power of L in the density step, over the boxes that stay ordered."""
-    steps = {L: step for L, step in density_steps().items() if L >= 32}
-    return fit_power(list(steps), list(steps.values()))
+    """Return the power of L in ρ's change in a sweep, over the boxes that stay ordered."""
+    changes = {L: change for L, change in density_steps().items() if L >= 32}
+    return fit_power(list(changes), list(changes.values()))
 
 
 def peak_exponent(q: int) -> Estimate:
@@ -117,8 +122,8 @@ def peak_exponent_over_background(q: int) -> tuple[Estimate, float]:
         return a + b * boxcox(L, p)
 
     best, covariance = curve_fit(law, sides, heights, (1, 0.3, 0.3), errors, absolute_sigma=True)
-    misfit = (((law(sides, *best) - heights) / errors) ** 2).sum() / (len(sides) - 3)
-    return Estimate(best[2], math.sqrt(covariance[2, 2] * max(1, misfit))), misfit
+    chi2_per_dof = (((law(sides, *best) - heights) / errors) ** 2).sum() / (len(sides) - 3)
+    return Estimate(best[2], math.sqrt(covariance[2, 2] * max(1, chi2_per_dof))), chi2_per_dof
 
 
 def peak_misfits(q: int) -> tuple[float, float]:
@@ -130,9 +135,9 @@ def peak_misfits(q: int) -> tuple[float, float]:
 
 
 def wide_scan(q: int, T: float) -> tuple[Array, list[Estimate], Array]:
-    """Return z, ρ′ and the mean number of wrapping directions along the whole axis."""
+    """Return z, the compressibility ρ′ and the mean number of wrapping directions, at every z."""
     runs = sorted(archived("wide_scan").select(q=q, T=T), key=lambda run: run.spec.z)
-    slopes = [density_slope(run.series("rho"), run.spec.volume, run.spec.z) for run in runs]
+    slopes = [density_slope(r.series("rho"), r.spec.volume, r.spec.z, warn=False) for r in runs]
     wrapping = [run.series("wrapping").mean() for run in runs]
     return np.array([run.spec.z for run in runs]), slopes, np.array(wrapping)
 

@@ -21,7 +21,7 @@ class Point(NamedTuple):
     order: int | None
     #: What the point's own boxes say, by the rules of ``cpotts locate``.
     verdict: Verdict
-    #: Of disorder and order, where the boxes are large enough to hold the phases apart.
+    #: Of disorder and order: from pure phases if those were run, or else from the histograms.
     densities: tuple[Estimate, Estimate] | None = None
     jump: Estimate | None = None
 

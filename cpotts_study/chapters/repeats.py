@@ -25,19 +25,18 @@ def _measured() -> dict[tuple[float, float, float], Estimate]:
     }
 
 
-def _predicted_step(q: float, T: float, L: float, chance: float, values: Array) -> float:
+def _predicted_change(q: float, T: float, L: float, chance: float, values: Array) -> float:
     curve = flow.Curve(q, flow.Options(), values)
     return curve.step(chance) + curve.correction(np.array([T]), np.array([L]))[0]
 
 
 def steps() -> Iterator[Comparison]:
-    """Compare P₁(2L) - P₁(L) with the fitted curve."""
+    """Compare ΔP₁ = P₁(2L) - P₁(L) with the fitted step-scaling function."""
     for (q, T, L), small in _measured().items():
         if large := _measured().get((q, T, 2 * L)):
             data = flow.chances(q)
-            predict = functools.partial(_predicted_step, q, T, L, small.value)
-            step = Estimate(large.value - small.value, float(np.hypot(small.error, large.error)))
-            yield q, T, L, step, propagated(predict, data.values, data.errors)[0]
+            predict = functools.partial(_predicted_change, q, T, L, small.value)
+            yield q, T, L, large - small, propagated(predict, data.values, data.errors)[0]
 
 
 def chances() -> Iterator[Comparison]:

@@ -1,7 +1,6 @@
 """Transitions of the ramp, and of hard cores with a shoulder."""
 
 import functools
-import math
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def activity(q: int, case: str) -> Estimate:
 
 
 def limiting_chance(q: int, case: str) -> Budget:
-    """Extrapolate P₁ with the Coulomb gas's correction. A rival fit leaves out the smallest box."""
+    """Extrapolate P₁ with its correction to scaling. A rival fit leaves out the smallest box."""
     sides, chances = zip(*((box.L, box.partial_wrapping) for box in boxes(q, case)), strict=True)
     best, rival = (
         corrected_limit(list(sides[first:]), list(chances[first:]), exact.correction_exponent(q))[0]
@@ -62,12 +61,12 @@ def four_types(core: float) -> dict[float, dict[float, Reading]]:
 
 
 def steps_off_the_curve() -> list[tuple[float, Estimate, float]]:
-    """Return P₁(8), its step to L = 16, and the step that the step potential's curve predicts."""
+    """Return P₁(8), its change at L = 16, and the change that the step potential would have."""
     curve, rows = Curve(4, Options()), []
     for core in CORES:
         for sizes in four_types(core).values():
             if 16 in sizes:
                 small, large = sizes[8].partial_wrapping, sizes[16].partial_wrapping
-                step = Estimate(large.value - small.value, math.hypot(large.error, small.error))
-                rows.append((small.value, step, float(curve.step(np.float64(small.value)))))
+                predicted = float(curve.step(np.float64(small.value)))
+                rows.append((small.value, large - small, predicted))
     return rows

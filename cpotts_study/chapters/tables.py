@@ -48,11 +48,21 @@ def papers_procedure() -> pd.DataFrame:
     )
 
 
+def _order_basis(q: float, order: int | None) -> str:
+    if order is None:
+        return "none"
+    return "flow" if q in (4, 5) else "measured"
+
+
 def critical_activities() -> pd.DataFrame:
     """Return our best values at the paper's temperatures."""
     budgets = {(2, q, T): critical_points.best(q, T) for q, T in ENTRIES}
     budgets[3, 2, 0.0] = cubes.three_dimensions()[0]
     budgets[3, 3, 0.0] = cubes.three_type_transition().z
+    orders = {
+        (d, q, T): phase_diagram.order(q, T) if d == 2 else cubes.order(int(q))
+        for d, q, T in budgets
+    }
     return pd.DataFrame(
         {
             "d": d,
@@ -60,11 +70,11 @@ def critical_activities() -> pd.DataFrame:
             "T": T,
             "z_c": budget.value,
             "error": budget.total.error,
-            "order": phase_diagram.order(q, T) if d == 2 else cubes.order(int(q)),
+            "order": orders[d, q, T],
             "statistical_error": budget.statistical,
             "systematic_error": budget.systematic,
             "method": budget.method,
-            "order_basis": "flow" if q in (4, 5) else "measured",
+            "order_basis": _order_basis(q, orders[d, q, T]),
         }
         for (d, q, T), budget in budgets.items()
     )
@@ -80,7 +90,8 @@ def phase_points() -> pd.DataFrame:
         if point.densities and point.jump:
             for name, (value, error) in zip(names, (*point.densities, point.jump), strict=True):
                 row |= {name: value, f"{name}_error": error}
-        rows += [row] if point.order else []
+        if point.order:
+            rows.append(row)
     return pd.DataFrame(rows)
 
 
@@ -122,7 +133,7 @@ def findings(pages: str) -> str:
         f"- Two types at T = 0 {link('wrapping_balance', 'order at')} z = {two}, "
         f"{link('invaded', 'below')} a published {published('houdebert')}.\n"
         f"- In {link('space', 'three dimensions')} at T = 0 two types order at "
-        f"z = {cubes.three_dimensions()[0].total}, and three with a small jump at "
+        f"z = {cubes.three_dimensions()[0].total}, and three, with signs of a small jump, at "
         f"{cubes.three_type_transition().z.total}.\n"
         f"- With {link('other_potentials', 'another potential')}, a ramp at T = 0.5, "
         f"two types order at z = {shoulders.activity(2, 'ramp')}.\n"

@@ -21,7 +21,7 @@ TYPES = (3, 3.5, 4)
 
 
 class Options(NamedTuple):
-    """The choices in taking an estimate to L = ∞."""
+    """The choices in the finite-size scaling of an estimate to L = ∞."""
 
     smallest: float = 8
     power: float = 2  # of 1 / L
@@ -46,6 +46,7 @@ class Lines:
 
     Three temperatures would fix a parabola exactly, so the small curvatures are taken to be
     linear in ln L. ``values`` replace the measured chances, so that errors can be propagated.
+    ``misfit`` is the χ² per degree of freedom.
     """
 
     def __init__(self, q: float, values: Array | None = None) -> None:
@@ -80,7 +81,7 @@ class Lines:
 
 
 def fixed_chance(curve: flow.Curve, q: float) -> float:
-    """Return the measured P₁ that doubling leaves alone. At q = 4 the curve only touches zero."""
+    """Return the measured fixed point of P₁. At q = 4 the curve only touches zero."""
     return curve.peak() if q == 4 else curve.lower_zero()
 
 
