@@ -16,7 +16,7 @@
 # # The continuum Swendsen–Wang algorithm
 #
 # Moving one particle at a time is hopeless near the transition, where whole regions must change
-# colour together. **How can we renew every position and every colour in one step, and still
+# colour together. **How can we renew every position and every colour at once, and still
 # sample the Gibbs measure exactly?**
 
 # %% tags=["hide-cell"]
@@ -24,12 +24,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts.analysis.statistics import (
     autocorrelation_estimate,
     block_estimate,
     density_slope,
-    mean_estimate,
 )
 from cpotts.pictures.drawing import draw_configuration, draw_edges
 from cpotts_study.chapters.figures import (
@@ -62,7 +61,7 @@ use_style()
 #
 # Redrawing one type after another is already a correct sampler, but a slow one: a border between
 # two colours only creeps. Adding the two halves of {prf:ref}`prop-coupling` lets whole clusters
-# change colour, as Swendsen and Wang did on the lattice {cite}`swendsen1987`. That is the sweep of the paper's section 2.4 {cite}`georgii2005`, or CSW for
+# change colour, as Swendsen and Wang did on the lattice {cite}`swendsen1987`. That is the sweep of the paper's section 2.4 {cite}`georgii2005`: continuum Swendsen–Wang, or CSW for
 # short. The paper credits Chayes and Machta {cite}`chayes1998`, and Häggström, van Lieshout and Møller {cite}`haggstrom1999`, with earlier
 # variants.
 #
@@ -73,7 +72,7 @@ use_style()
 # 3. Give each cluster a new type, uniformly at random.
 # ```
 #
-# Each step redraws part of the joint measure {eq}`eq-joint`, or of its marginal $\mu$, from the
+# Each of the three redraws part of the joint measure {eq}`eq-joint`, or of its marginal $\mu$, from the
 # conditional law given the rest. So each leaves $\mu$ unchanged, and nothing is ever rejected.
 #
 # ## The sweep in NumPy
@@ -117,8 +116,8 @@ def sweep(positions, types, model, rng):
 
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-sweep", "caption": "One sweep for two types at $T = 0$. Crosses are candidates that were thinned away. {ref}`Source <source-fig-sweep>`"}, "image": {"alt": "Six panels of discs: the start, blue redrawn, orange redrawn, edges drawn, clusters recoloured, and the result."}}
-model, rng = ck.Model(q=2, z=1.4, L=7), np.random.default_rng(3)
-first = ck.simulate(model, 30, start="disordered", seed=5).final
+model, rng = cpotts.Model(q=2, z=1.4, L=7), np.random.default_rng(3)
+first = cpotts.simulate(model, 30, start="disordered", seed=5).final
 positions, types, palette = first.positions, first.types, np.array(COLOURS)
 fig, axes = plt.subplots(2, 3, figsize=(7.2, 5.1))
 axes = axes.ravel()
@@ -143,27 +142,27 @@ plt.show()
 
 # %% [markdown]
 # The kernel makes the same moves, with a cost that grows only as $N$. We compare the two on the
-# density $\rho$, on the share $\gamma$ of particles in the largest cluster, and on the mean
+# density $\rho$, on the order parameter $\gamma$, which is the share of particles in the largest cluster, and on the mean
 # squared change of $\rho$ in one sweep. The last tests the dynamics and not just the measure.
 
 # %%
-model, rng = ck.Model(q=3, z=1.9, T=0.5, L=5), np.random.default_rng(1)
+model, rng = cpotts.Model(q=3, z=1.9, T=0.5, L=5), np.random.default_rng(1)
 positions, types, rho, gamma = np.empty((0, 2)), np.empty(0, int), [], []
 for _ in range(4100):
     positions, types, labels = sweep(positions, types, model, rng)
     rho.append(len(types) / model.volume)
     gamma.append(np.bincount(labels).max() / len(types))
 
-run = ck.simulate(model, sweeps=40_000, burn_in=100, seed=1)
+run = cpotts.simulate(model, sweeps=40_000, burn_in=100, seed=1)
 
 # %% tags=["remove-input"]
 rows = []
 for name, plain, tuned in [
     ("ρ", rho[100:], run.rho),
     ("γ", gamma[100:], run.gamma),
-    ("(step of ρ)²", np.diff(rho[100:]) ** 2, np.diff(run.rho) ** 2),
+    ("(change of ρ)²", np.diff(rho[100:]) ** 2, np.diff(run.rho) ** 2),
 ]:
-    plain, tuned = mean_estimate(plain), mean_estimate(tuned)
+    plain, tuned = cpotts.mean(plain), cpotts.mean(tuned)
     assert abs(plain.sigmas_from(tuned)) < 4
     rows.append({"mean of": name, "NumPy": plain, "kernel": tuned})
 show_table(rows)
@@ -193,21 +192,21 @@ show_table(rows)
 # disordered, and to see whether the two runs agree.
 
 # %% tags=["remove-cell"]
-model = ck.Model(q=2, z=1.718, L=16)
-tau = autocorrelation_estimate(ck.simulate(model, 10_000, 100, seed=2).rho)
+model = cpotts.Model(q=2, z=1.718, L=16)
+tau = autocorrelation_estimate(cpotts.simulate(model, 10_000, 100, seed=2).rho)
 quote(digits=round(model.q * model.z * model.volume / np.log(10)), tau=tau)
 
 # %% [markdown]
-# ## A scan across the transition
+# ## A scan in $z$ across the transition
 #
 # We follow the paper's section 4.2. A run discards 250 sweeps and measures the next 2500.
 # Successive sweeps are correlated, so the error of a mean comes from cutting the run into ten
-# blocks and treating the block means as independent. By {eq}`eq-slope`, the variance of $\rho$
-# gives the slope $\rho' = d\langle\rho\rangle / dz$ from a single run.
+# blocks and treating the block means as independent (*batch means*). By {eq}`eq-slope`, the variance of $\rho$
+# gives the slope $\rho' = d\langle\rho\rangle / dz$, or compressibility, from a single run.
 
 # %%
-model = ck.Model(q=3, z=1.9, L=20)  # try q = 10 and z = 2.56, from both starts
-run = ck.simulate(model, sweeps=2500, burn_in=250, start="ordered", seed=1)
+model = cpotts.Model(q=3, z=1.9, L=20)  # try q = 10 and z = 2.56, from both starts
+run = cpotts.simulate(model, sweeps=2500, burn_in=250, start="ordered", seed=1)
 print("ρ  =", block_estimate(run.rho))
 print("ρ′ =", density_slope(run.rho, model.volume, model.z))
 
@@ -216,7 +215,7 @@ q, L = 3, 20
 activities = np.linspace(1.6, 2.2, 9)
 scan = {
     start: [
-        ck.simulate(ck.Model(q, z, L=L), 2500, 250, start, seed)
+        cpotts.simulate(cpotts.Model(q, z, L=L), 2500, 250, start, seed)
         for seed, z in enumerate(activities, first)
     ]
     for start, first in (("ordered", 0), ("disordered", 100))
@@ -235,9 +234,8 @@ assert all(abs(a.sigmas_from(b)) < 4 for a, b in zip(*rho.values(), strict=True)
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-scan", "caption": "A scan for $q = 3$ at $T = 0$, $L = 20$, from both starts, with ten-block error bars. {ref}`Source <source-fig-scan>`"}, "image": {"alt": "Three panels against z. The density rises with a steeper stretch, the largest cluster's share climbs from near 0 to near 1, and the slope has a peak. The two starts coincide."}}
 fig, axes = plt.subplots(1, 3, figsize=(7.6, 2.8))
-for ax, curves, label in zip(
-    axes, (rho, gamma, slope), (r"$\rho$", r"$\gamma$", r"$\rho'$"), strict=True
-):
+labels = r"density $\rho$", r"order parameter $\gamma$", r"compressibility $\rho'$"
+for ax, curves, label in zip(axes, (rho, gamma, slope), labels, strict=True):
     for style, (start, curve) in enumerate(curves.items()):
         plot_estimates(ax, activities + 0.006 * style, curve, style, label=start)
     ax.set(xlabel="$z$", ylabel=label)

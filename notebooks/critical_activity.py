@@ -22,8 +22,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis import exact
+import cpotts
 from cpotts.analysis.statistics import density_slope
 from cpotts.campaigns.verification import rerun
 from cpotts_study.chapters import critical_points as cp
@@ -44,7 +43,7 @@ table, paper = paper_runs.table1(), papers_table()
 # %% [markdown]
 # ## One transition
 #
-# First, a coarse look along the whole axis. The slope $\rho' = d\langle\rho\rangle / dz$ starts at $q$, where the
+# First, a coarse look along the whole axis. The compressibility $\rho' = d\langle\rho\rangle / dz$ starts at $q$, where the
 # types do not yet feel each other. It falls as they crowd, and ends at 1, where a single type is left.
 
 # %% tags=["remove-input"] campaigns=["wide_scan"] mystnb={"figure": {"name": "fig-wide-scan", "caption": "The slope of the density, and the mean number of directions in which a cluster wraps, at $T = 0$ and $L = 24$. {ref}`Source <source-fig-wide-scan>`"}, "image": {"alt": "Above, each curve falls, has one peak and levels off at 1. Below, wrapping switches on once, under that peak."}}
@@ -57,7 +56,7 @@ for style, q in enumerate((2, 4, 10)):
         top, zs, slopes, style, linestyle="-", markersize=3, label=f"$q = {q}$"
     )
     bottom.plot(zs, wrapping, color=COLOURS[style])
-top.set(ylabel=r"$\rho'$", ylim=(0, None))
+top.set(ylabel=r"compressibility $\rho'$", ylim=(0, None))
 top.legend()
 bottom.set(xlabel="$z$", ylabel="wrapping")
 plt.show()
@@ -65,6 +64,9 @@ plt.show()
 # %% [markdown]
 # In between there is one peak, and clusters begin to wrap at the same place. To find that place we
 # zoom in on it while the box grows.
+#
+# The errors on this page come from ten blocks, as the paper's do. Near the peak many of the archived runs, in this coarse look and at the paper's own lengths below,
+# are [under 50 autocorrelation times](../book/statistics.md#short-runs). Their error bars can be too small.
 #
 # ## The recipe
 #
@@ -75,7 +77,7 @@ plt.show()
 q, centre, spacing = 3, 2.0, 0.16  # edit these
 for L in (8, 16, 32):
     grid = centre + spacing * np.arange(-2, 3)
-    runs = [ck.simulate(ck.Model(q, z, L=L), 2500, 250, seed=L) for z in grid]
+    runs = [cpotts.simulate(cpotts.Model(q, z, L=L), 2500, 250, seed=L) for z in grid]
     slopes = [density_slope(run.rho, L**2, run.model.z) for run in runs]
     centre, spacing = grid[slopes.index(max(slopes))], spacing / 2
     print(f"L = {L}: ρ′ peaks at z = {centre:.2f}, where it is {max(slopes)}")
@@ -101,7 +103,7 @@ for L in (8, 16, 32):
 # We chose the spacings to end near the paper's errors, and the grid for $q = 5$, $T = 0$ to pass through its 2.168.
 # So digits that match exactly are no extra evidence.
 #
-# ## The peak
+# ## Finite-size scaling of the peak
 
 # %% tags=["remove-input"] campaigns=["table1", "peak", "invaded"] mystnb={"figure": {"name": "fig-paper-4", "caption": "The paper's Figure 4: $\\rho'$ for $q = 3$, $T = 0$, averaged over both starts. The bands are our own invaded-cluster estimates, one standard error wide on each side. {ref}`Source <source-fig-paper-4>`"}, "image": {"alt": "Four curves of the slope against activity. Each larger box has a taller and narrower peak near z = 1.905. Two grey bands lie to the right of the peaks."}}
 fig, ax = plt.subplots()
@@ -114,7 +116,7 @@ for style, stage in enumerate(table[3, 0].stages[-4:]):
 for L, grey in ((160, "0.6"), (40, "0.85")):
     z, error = invasions.mean(3, L)
     ax.axvspan(z - error, z + error, color=grey, lw=0, label=f"invaded, $L = {L}$")
-ax.set(xlabel="$z$", ylabel=r"$\rho'$")
+ax.set(xlabel="$z$", ylabel=r"compressibility $\rho'$")
 ax.legend(loc="upper left")
 plt.show()
 
@@ -123,8 +125,8 @@ plt.show()
 # them as numbers, and we could not open that table, so the bands here are from our own runs of {doc}`invaded`.
 #
 # The paper reads two things from the curves: the peak grows as a power of $L$, and it moves up towards
-# $z_c$. Runs of 2500 sweeps are too noisy to test either sharply. The long runs of {doc}`wrapping_balance` can, since
-# reweighting gives $\rho'$ as a smooth function of $z$.
+# $z_c$. Such laws in $L$ are called *finite-size scaling*. Runs of 2500 sweeps are too noisy to test either sharply. The long runs of {doc}`wrapping_balance` can, since
+# histogram reweighting gives $\rho'$ as a smooth function of $z$.
 
 # %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-peaks", "caption": "The peak of $\\rho'$ at $T = 0$. Left: its height. Right: how far it lies below $z_c$. {ref}`Source <source-fig-peaks>`"}, "image": {"alt": "Left, three rising curves on logarithmic axes, steeper for more types. Right, three falling lines."}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.1))
@@ -152,22 +154,23 @@ rows = []
 for q in (2, 3, 4):
     places = [box.peak[0].value for box in cp.boxes(q, 0)]
     assert places == sorted(places) and paper_runs.peak_exponent(q).sigmas_from(0) > 4
-    power, misfit = paper_runs.peak_exponent_over_background(q)
+    power, chi2_per_dof = paper_runs.peak_exponent_over_background(q)
     assert (power.sigmas_from(0) > 4) == (q > 2)
     rows.append(
         {
             "q": q,
             "a bare power, L ≥ 16": paper_runs.peak_exponent(q),
             "over a background": power,
-            "its misfit": f"{misfit:.1f}",
-            "on the lattice": f"{2 / exact.critical_exponents(q)[0] - 2:.1f}",
+            "its χ²/dof": f"{chi2_per_dof:.1f}",
+            "on the lattice": f"{2 / cpotts.exact.critical_exponents(q)[0] - 2:.1f}",
         }
     )
 show_table(rows)
 
 # %% [markdown]
-# The peak does move up, and does grow. A bare power of $L$ overlooks the smooth part of $\rho'$, so we also fit $a + b \, (L^p - 1) / p$ to all five sizes; a misfit is $\chi^2$ per degree of freedom. The case $p = 0$ is a logarithm, which the lattice
-# model has for two types, and our data cannot tell $p$ from 0 there. For three and four types the power is clearly positive. For four it falls short of the lattice's, whose corrections fade very slowly.
+# The peak does move up, and does grow. A bare power of $L$ overlooks the smooth part of $\rho'$, so we also fit $a + b \, (L^u - 1) / u$ to all five sizes. Its chi-squared per degree of freedom, χ²/dof, should be near 1. On the lattice
+# $u$ is the specific heat's exponent $\alpha / \nu$. The case $u = 0$ is a logarithm, which that
+# model has for two types, and our data cannot tell $u$ from 0 there. For three and four types the power is clearly positive. For four it falls short of the lattice's, whose corrections to scaling fade very slowly.
 #
 # ## Table 1
 
@@ -180,7 +183,8 @@ for (q, T), entry in table.items():
         theirs is None or abs(ours.value - theirs.value) <= ours.error + theirs.error
     )
     assert abs(ours.value - cp.best(q, T).value) <= ours.error
-    other_order += [(q, T)] * (order not in (None, entry.order))
+    if order not in (None, entry.order):
+        other_order.append((q, T))
     rows.append(
         {
             "q": q,
@@ -205,7 +209,7 @@ show_table(rows)
 # than a comparison of ten-block means, which would separate the starts for all three seeds. But those errors are
 # too small here, as the long pair shows.
 #
-# ## The window
+# ## The coexistence window
 #
 # The error of a first-order entry rests on the claim that the coexistence window closes as $L$ grows.
 
@@ -232,7 +236,7 @@ plt.show()
 # %% [markdown]
 # For ten types the window opens once the box stops tunnelling, and then narrows. For fifty we see it
 # hardly change. That is to be expected: the wrong phase dies when a large enough droplet of the right one
-# appears. Doubling $L$ offers only four times as many places for a droplet, and their chance falls
+# appears, which is *nucleation*. Doubling $L$ offers only four times as many places for a droplet, and their chance falls
 # exponentially as $z$ nears $z_c$. So larger boxes are a poor way to sharpen these entries, and {doc}`equal_pressures` is
 # a better one.
 

@@ -27,10 +27,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts.analysis.confinement import Confined, confinement
 from cpotts.analysis.statistics import Estimate, block_estimate, fit_power
 from cpotts.pictures.drawing import GREY, draw_discs, frame
+from cpotts_kernel import dissociation_probabilities, find_clusters
 from cpotts_study.chapters.dissociation_survey import FOLDER, Strata, settings
 from cpotts_study.chapters.figures import COLOURS, plot_estimates, quote, use_style
 
@@ -46,13 +47,13 @@ use_style()
 
 # %%
 L = 9
-run = ck.simulate(ck.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1)
+run = cpotts.simulate(cpotts.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1)
 positions = run.final.positions
-found = ck.dissociation_probabilities(positions, L, samples=5000, seed=1)
+found = dissociation_probabilities(positions, L, samples=5000, seed=1)
 print(f"{len(found)} clusters, with δ up to {max(c.value for c in found):.2f}")
 
 # %% tags=["remove-cell"]
-graph = ck.find_clusters(positions, L)
+graph = find_clusters(positions, L)
 by_delta = sorted(
     (c for c in range(graph.count) if found[c].size > 1), key=lambda c: found[c].value
 )
@@ -144,7 +145,7 @@ plt.show()
 # The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
 # $f$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
 # sure to be at least $1/2$ only when $f = 1/2$; for very unequal sets it is far smaller. Shrinking
-# makes the step immediate, and the corollary stands as stated.
+# makes that passage immediate, and the corollary stands as stated.
 # ```
 #
 # ## How loose is the bound?
@@ -160,7 +161,7 @@ plt.show()
 # $$ (eq-strata)
 #
 # Neither $f$ nor $v$ depends on $q$ or $z$, so each can be measured wherever its stratum is common. We make birth–death runs at several $(q, z)$. The share $f_{Nk}$ is a plain count among their
-# snapshots. A run visits a stratum in proportion to $v_{Nk} z^N q^k$, and runs whose strata overlap fix all $v_{Nk}$ up to one common factor {cite}`ferrenberg1989`. Errors come from a jackknife over independent replicas.
+# snapshots. A run visits a stratum in proportion to $v_{Nk} z^N q^k$, and runs whose strata overlap fix all $v_{Nk}$ up to one common factor. That is multiple-histogram reweighting {cite}`ferrenberg1989`. Errors come from a jackknife over independent replicas.
 #
 # Each $\delta_C$ is itself an estimate. So we also classify every cluster with the threshold moved
 # three of its standard errors down, and three up.
@@ -191,14 +192,14 @@ plt.show()
 # As a check on the reweighting, here is one point measured directly and live, with the CSW sampler.
 
 # %% tags=["remove-input"]
-run, hits = ck.simulate(ck.Model(q=30, z=0.5, L=2), 100, seed=1), []
+run, hits = cpotts.simulate(cpotts.Model(q=30, z=0.5, L=2), 100, seed=1), []
 for seed in range(1200):
-    run = ck.simulate(run.model, 3, start=run.state)
+    run = cpotts.simulate(run.model, 3, start=run.state)
     hits.append(
         run.clusters[-1] < run.particles[-1]
         and max(
             d.value
-            for d in ck.dissociation_probabilities(run.final.positions, 2, 500, seed)
+            for d in dissociation_probabilities(run.final.positions, 2, 500, seed)
         )
         >= plan["delta"]
     )
@@ -226,7 +227,7 @@ quote(
 # %% [markdown]
 # The bound drops below 1 at $q$ = {glue:text}`useful`. The measured chance does decay as $1/q$. Multiplied
 # by $q$ it is {glue:text}`at_100` at $q = 100$, where the typical fragile cluster is a pair alone in the box.
-# It then steps up, as pairs squeezed between two singletons take over, and settles: {glue:text}`at_1e5` at
+# It then rises, as pairs squeezed between two singletons take over, and settles: {glue:text}`at_1e5` at
 # $q = 10^5$ and {glue:text}`at_million` at $q = 10^6$. So the power of $q$ is right, and the constant is too
 # large by a factor of {glue:text}`looseness`. In a larger box
 # $2^\kappa$ grows exponentially with the volume, so the bound says nothing about infinite volume.

@@ -24,7 +24,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts.analysis.statistics import block_estimate, fit_power
 from cpotts.campaigns.verification import rerun
 from cpotts_study.chapters import paper_runs
@@ -47,13 +47,17 @@ traces = archived("traces")
 #
 # Here are ten types near their transition, started once with all particles of one type and once
 # with the types mixed. Try a box of side 12, or three types at $z = 1.907$.
+#
+# The errors are the paper's, from ten blocks. Near a transition, runs of about its length are often [under 50 autocorrelation times](../book/statistics.md#short-runs), and
+# such errors can then be too small. That holds here and for the paper's figures below, so we turn the library's warning off.
 
 # %%
-model = ck.Model(q=10, z=2.56, L=48)
+model = cpotts.Model(q=10, z=2.56, L=48)
 runs = {}
 for start in ("ordered", "disordered"):
-    run = runs[start] = ck.simulate(model, 1500, 250, start, seed=1)
-    print(f"{start}: ρ = {block_estimate(run.rho)}, γ = {block_estimate(run.gamma)}")
+    run = runs[start] = cpotts.simulate(model, 1500, 250, start, seed=1)
+    rho, gamma = (block_estimate(x, warn=False) for x in (run.rho, run.gamma))
+    print(f"{start}: ρ = {rho}, γ = {gamma}")
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-two-starts", "caption": "The same model from two starts, after the burn-in. {ref}`Source <source-fig-two-starts>`"}, "image": {"alt": "Two noisy horizontal traces of the density, the ordered one well above the disordered one."}}
 fig, ax = plt.subplots(figsize=(7.2, 2.6))
@@ -67,7 +71,7 @@ plt.show()
 # Each run looks equilibrated, and they disagree. Neither samples $\mu$. Each samples $\mu$ *given
 # one phase*, which is the more useful thing, for in infinite volume these become the pure phases.
 #
-# ## Quasi-absorbing sets
+# ## Metastability and quasi-absorbing sets
 #
 # Call a set $A$ of configurations *quasi-absorbing* if, from anywhere in $A$, a sweep leaves it with
 # chance at most $\varepsilon \ll 1$. Watching the chain only while it is in $A$ gives the *induced
@@ -89,10 +93,10 @@ plt.show()
 # and too short to leave it. The proposition is proved. That the model has such sets is not, but there
 # is a good reason to expect them, in two parts.
 #
-# 1. **Steps are small.** A sweep draws Poisson numbers of particles in a volume of order $L^2$. Its
+# 1. **A sweep changes little.** A sweep draws Poisson numbers of particles in a volume of order $L^2$. Its
 #    change in $\rho$ should be of order $1/L$, so the chain cannot leap over a jump.
 # 2. **The way between is unlikely.** At a density between the two phases the box holds both, with two
-#    interfaces of length $L$. That should cost a factor $e^{-\text{const} \cdot L}$.
+#    interfaces of length $L$. That should cost a factor $e^{-\text{const} \cdot L}$, whose exponent is the *free-energy barrier*.
 #
 # Strictly, these reasons bound only the exit chance averaged over the phase. That is enough for a chain that starts
 # from $\mu(\cdot \mid A)$, by the same union bound.
@@ -101,23 +105,26 @@ plt.show()
 # been at that of one pure phase, reaches that of the other.
 
 # %% tags=["remove-input"] campaigns=["dynamics", "traces", "pressure"] mystnb={"figure": {"name": "fig-escape", "caption": "Ten types at $z = 2.56$, $T = 0$. Left: the root-mean-square change of $\\rho$ in one sweep, with a line of slope $-1$. Right: the mean time between changes of phase. {ref}`Source <source-fig-escape>`"}, "image": {"alt": "Left, points on logarithmic axes follow a line of slope minus one. Right, the time between changes grows from hundreds to thousands of sweeps."}}
-steps = paper_runs.density_steps()
+changes = paper_runs.density_steps()
 small = [
     r for r in archived("dynamics").select(q=10, replica=0) if r.spec.sides[0] <= 24
 ]
 dwell = {r.spec.sides[0]: paper_runs.dwell_time(r.series("rho")) for r in small}
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3))
-sides = np.array(list(steps))
-left.plot(sides, steps[128].value * 128 / sides, color="grey", linewidth=0.8)
-plot_estimates(left, sides, steps.values())
+sides = np.array(list(changes))
+left.plot(sides, changes[128].value * 128 / sides, color="grey", linewidth=0.8)
+plot_estimates(left, sides, changes.values())
 size_axis(left, [8, 16, 32, 64, 128])
-left.set(yscale="log", ylabel=r"step of $\rho$")
+left.set(yscale="log", ylabel=r"change of $\rho$ in one sweep")
 left.set_yticks([0.02, 0.05, 0.1, 0.2], [0.02, 0.05, 0.1, 0.2])
 left.set_yticks([], minor=True)
 plot_estimates(right, list(dwell), dwell.values(), 1, linestyle="-")
 right.set(
-    yscale="log", xlabel="$L$", xticks=list(dwell), ylabel="sweeps between changes"
+    yscale="log",
+    xlabel="$L$",
+    xticks=list(dwell),
+    ylabel="sweeps between changes of phase",
 )
 right.set(ylim=(100, 10_000))
 plt.show()
@@ -126,41 +133,52 @@ plt.show()
 rate = fit_power(list(dwell), list(dwell.values()))
 assert abs(paper_runs.step_exponent().sigmas_from(-1)) < 4 and rate.sigmas_from(2) > 4
 quote(
-    step=paper_runs.step_exponent(), dwell_8=dwell[8], dwell_24=dwell[24], rate=rate
+    change=paper_runs.step_exponent(), dwell_8=dwell[8], dwell_24=dwell[24], rate=rate
 )
 
 # %% [markdown]
-# From $L = 32$ on, the step falls as $L$ to the power {glue:text}`step`. The time between changes of phase grows
-# from {glue:text}`dwell_8` sweeps at $L = 8$ to {glue:text}`dwell_24` at $L = 24$, roughly as $L$ to the power {glue:text}`rate`. Small steps
-# alone would give the power 2, the time for a random walk to cross the gap. This suggests a barrier too, though these
+# From $L = 32$ on, the change of $\rho$ falls as $L$ to the power {glue:text}`change`. The time between changes of phase, or tunnelling time, grows
+# from {glue:text}`dwell_8` sweeps at $L = 8$ to {glue:text}`dwell_24` at $L = 24$, roughly as $L$ to the power {glue:text}`rate`. Small changes
+# of $\rho$ alone would give the power 2, the time for a random walk to cross the gap. This suggests a barrier too, though these
 # boxes are too small to show that it grows exponentially. {doc}`weighted_sweeps` measures the barrier itself.
 #
 # ## The exception at a continuous transition
 #
 # The paper says that the change of $\rho$ in one sweep follows the $1/L$ law except at continuous transitions. It ties that change to $\rho'$, which measures something else: the spread of $\rho$ over a whole run. We measure both.
 
-# %% tags=["remove-input"] campaigns=["dynamics"] mystnb={"figure": {"name": "fig-critical-steps", "caption": "At the critical activity, $T = 0$: the root-mean-square step of $\\rho$ in one sweep, and its standard deviation, both times $L$. {ref}`Source <source-fig-critical-steps>`"}, "image": {"alt": "Left, three nearly flat lines. Right, three rising lines, steeper for more types."}}
+# %% tags=["remove-input"] campaigns=["dynamics"] mystnb={"figure": {"name": "fig-critical-steps", "caption": "At the critical activity, $T = 0$: the root-mean-square change of $\\rho$ in one sweep, and its standard deviation, both times $L$. {ref}`Source <source-fig-critical-steps>`"}, "image": {"alt": "Left, three nearly flat lines. Right, three rising lines, steeper for more types."}}
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 3), sharey=True)
 for style, q in enumerate((2, 3, 4)):
     sides, *curves = paper_runs.critical_fluctuations(q)
     for ax, curve in zip(axes, curves, strict=True):
         plot_estimates(ax, sides, curve, style, linestyle="-", label=f"$q = {q}$")
         size_axis(ax, sides)
-axes[0].set(title="step", ylabel=r"$L$ times the change of $\rho$", ylim=(0, None))
-axes[1].set(title="spread")
+axes[0].set(
+    title="change in one sweep",
+    ylabel=r"$L$ times the change or spread of $\rho$",
+    ylim=(0, None),
+)
+axes[1].set(title="spread over the run")
 axes[0].legend()
 plt.show()
 
 # %% tags=["remove-cell"]
 for q in (2, 3, 4):
-    sides, steps, spreads = paper_runs.critical_fluctuations(q)
-    assert steps[-1].sigmas_from(steps[0]) < 4 < spreads[-1].sigmas_from(spreads[0])
-quote(step_8=steps[0], step_64=steps[-1], spread_8=spreads[0], spread_64=spreads[-1])
+    sides, changes, spreads = paper_runs.critical_fluctuations(q)
+    assert (
+        changes[-1].sigmas_from(changes[0]) < 4 < spreads[-1].sigmas_from(spreads[0])
+    )
+quote(
+    change_8=changes[0],
+    change_64=changes[-1],
+    spread_8=spreads[0],
+    spread_64=spreads[-1],
+)
 
 # %% [markdown]
-# **We find no exception for the step**, but there is one for the spread. For four types, $L$ times it grows from {glue:text}`spread_8` at $L = 8$ to {glue:text}`spread_64` at $L = 64$. It must,
-# for by {eq}`eq-slope` its square is $z \rho'$, and $\rho'$ diverges. $L$ times the step only goes from {glue:text}`step_8` to {glue:text}`step_64`. So a
-# critical chain needs ever more of its small steps to cross its own distribution, which is one reason why it slows down.
+# **We find no exception for the change in one sweep**, but there is one for the spread. For four types, $L$ times it grows from {glue:text}`spread_8` at $L = 8$ to {glue:text}`spread_64` at $L = 64$. It must,
+# for by {eq}`eq-slope` its square is $z \rho'$, and $\rho'$ diverges. $L$ times the change only goes from {glue:text}`change_8` to {glue:text}`change_64`. So a
+# critical chain needs ever more sweeps to cross its own distribution, which is one reason for *critical slowing down*.
 #
 # ## The jump appears
 #
@@ -204,7 +222,7 @@ plt.show()
 
 # %% [markdown]
 # Small boxes tunnel, so both starts agree on a blend of the phases, with a large error. Large boxes give two branches, which
-# overlap in a *coexistence window*. Just outside the window the wrong phase still lingers before it
+# overlap in a *coexistence window*, the range of hysteresis. Just outside the window the wrong phase still lingers before it
 # gives way, as in the paper's third figure.
 
 # %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-3", "caption": "The paper's Figure 3: ordered starts at $q = 10$, $z = 2.54$, $T = 0$, $L = 128$, for three seeds. The dotted line ends the burn-in. {ref}`Source <source-fig-paper-3>`"}, "image": {"alt": "Three traces of density over activity stay high for hundreds of sweeps, then slide down to the same low level."}}

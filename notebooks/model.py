@@ -25,8 +25,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis.statistics import mean_estimate
+import cpotts
 from cpotts.pictures.drawing import draw_configuration, type_colours
 from cpotts_study.chapters.figures import plot_estimates, use_style
 
@@ -47,13 +46,13 @@ use_style()
 # H = \sum_{a < b} \; \sum_{x \in X_a,\, y \in X_b} \mathbb{1}\{|x - y| \le 1\}.
 # $$ (eq-energy)
 #
-# Particles of one type ignore each other completely. In our pictures a particle is a disc of
+# This repulsion is the *step* potential. Particles of one type ignore each other completely. In our pictures a particle is a disc of
 # *diameter* 1, so two particles are in range exactly when their discs overlap.
 #
-# ## Probability
+# ## The grand canonical ensemble
 #
 # Without the energy, each type would be an ideal gas: a Poisson process with on average $z$
-# particles per unit volume. We call $z$ the *activity*. The **Gibbs measure** at temperature $T$
+# particles per unit volume. We call $z$ the *activity*; it is also known as the fugacity. The **Gibbs measure** at temperature $T$
 # reweights these $q$ independent gases by the Boltzmann factor:
 #
 # $$
@@ -61,7 +60,7 @@ use_style()
 # \qquad s = e^{-1/T}.
 # $$ (eq-gibbs)
 #
-# Here $Z$ normalises, and $\lambda$ is the Lebesgue–Poisson measure, which means "sum over the
+# Here the partition function $Z$ normalises, and $\lambda$ is the Lebesgue–Poisson measure, which means "sum over the
 # number of points and integrate over where they are":
 #
 # $$
@@ -72,13 +71,15 @@ use_style()
 # gases decouple. At $T = 0$ it is 0, and unlike discs may not overlap at all. That hard-core
 # limit is the **Widom–Rowlinson model** {cite}`widom1970`.
 #
-# The number of particles is random. Differentiating $\log Z$ in $z$ gives its mean and then its
+# The number of particles is random, so this is a *grand canonical* ensemble. Differentiating $\log Z$ in $z$ gives its mean and then its
 # variance, so the *pressure* $p = V^{-1} \log Z$ and the *density* $\rho = N / V$ obey
 #
 # $$
 # \langle \rho \rangle = z \frac{dp}{dz}, \qquad
 # \frac{d \langle \rho \rangle}{dz} = \frac{V}{z} \operatorname{Var}(\rho) \ge 0 .
 # $$ (eq-slope)
+#
+# We write $\rho'$ for that slope. Up to a factor, it is the isothermal *compressibility*.
 #
 # ## The phases
 #
@@ -88,7 +89,9 @@ use_style()
 # %%
 L = 32
 runs = {
-    z: ck.simulate(ck.Model(q=3, z=z, L=L), sweeps=600, start="disordered", seed=1)
+    z: cpotts.simulate(
+        cpotts.Model(q=3, z=z, L=L), sweeps=600, start="disordered", seed=1
+    )
     for z in (1.0, 1.88, 2.3)
 }
 
@@ -128,9 +131,7 @@ activities = np.array(
 )
 density = {
     q: [
-        mean_estimate(
-            ck.simulate(ck.Model(q, z, L=12), 1500, 200, seed=2).rho, warn=False
-        )
+        cpotts.mean(cpotts.simulate(cpotts.Model(q, z, L=12), 1500, 200, seed=2).rho)
         for z in activities
     ]
     for q in (2, 10)
@@ -140,7 +141,7 @@ for q, curve in density.items():  # one gas, and lone particles in its holes
     dense = z + (q - 1) * z * np.exp(-np.pi * z) * (1 - np.pi * z)
     assert abs(curve[-1].sigmas_from(dense)) < 4
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-density", "caption": "Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\\rho = z$ of a single ideal gas; for ten types the last step is abrupt. {ref}`Source <source-fig-density>`"}, "image": {"alt": "Density against activity for 2 and 10 types. Both rise steeply at first, flatten, and then join the diagonal; the curve for 10 types joins it with a jump."}}
+# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-density", "caption": "Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\\rho = z$ of a single ideal gas; for ten types the last rise is abrupt. {ref}`Source <source-fig-density>`"}, "image": {"alt": "Density against activity for 2 and 10 types. Both rise steeply at first, flatten, and then join the diagonal; the curve for 10 types joins it with a jump."}}
 fig, ax = plt.subplots()
 ax.plot([0, 3.5], [0, 3.5], ":", color="grey", label=r"one ideal gas, $\rho = z$")
 for style, (q, curve) in enumerate(density.items()):
@@ -172,7 +173,7 @@ plt.show()
 # **Conjectured.** We know of no proof of either of these.
 #
 # - One threshold $z_c$ separates the small activities from the large. In 2020 that was still open even for two hard types {cite}`houdebert2020`.
-# - For the step, at a given $T$, the transition is of first order once $q$ is large.
+# - For the step potential, at a given $T$, the transition is of first order once $q$ is large.
 #
 # **Measured.** In the plane there is one threshold. The paper finds it continuous for $q \le 4$ and of first order for $q \ge 5$. Our boxes point the same way at its
 # temperatures, though four and five types need [an extrapolation](flow.ipynb). At higher ones, three and four types [turn first order too](phase_diagram.ipynb).
@@ -188,6 +189,7 @@ plt.show()
 # |---|---|---|
 # | Order sets in with | falling $T$ | rising $z$, at any $T$ |
 # | A first-order transition is a jump in | the energy | the density |
+# | The response that peaks there is | the specific heat | the compressibility |
 # | $z_c$ or $T_c$ in the plane | exact, by duality | known only by simulation |
 # | The order in the plane | continuous just for $q \le 4$: found by Baxter {cite}`baxter1973`, and proved {cite}`duminilcopin2015,duminilcopin2016` | measured |
 # | Order grows monotonically with the parameter | proved | not known |

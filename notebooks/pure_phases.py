@@ -27,8 +27,7 @@ import numpy as np
 from IPython.display import Image, display
 from PIL import Image as Picture
 
-import cpotts_kernel as ck
-from cpotts.analysis import exact
+import cpotts
 from cpotts.analysis.statistics import block_estimate
 from cpotts.campaigns.verification import rerun
 from cpotts.pictures.drawing import draw_configuration, type_colours
@@ -71,6 +70,9 @@ def plot_traces(q, z):
 # ## Snapshots
 #
 # Ten types can be held in either phase at the same activity. Two types have only one state at theirs.
+#
+# Except for two types, these short runs and the archived ones at the paper's sizes are
+# [under 50 autocorrelation times](../book/statistics.md#short-runs), so their errors can be too small, and we turn the library's warning off.
 
 # %%
 L, snapshots = 48, {}
@@ -79,8 +81,11 @@ for name, q, z, start in [  # edit these
     ("ordered", 10, 2.56, "ordered"),
     ("critical", 2, 1.719, "disordered"),
 ]:
-    run = snapshots[name] = ck.simulate(ck.Model(q, z, L=L), 1000, 250, start, seed=2)
-    print(f"{name}: ρ = {block_estimate(run.rho)}, γ = {block_estimate(run.gamma)}")
+    run = snapshots[name] = cpotts.simulate(
+        cpotts.Model(q, z, L=L), 1000, 250, start, seed=2
+    )
+    rho, gamma = (block_estimate(x, warn=False) for x in (run.rho, run.gamma))
+    print(f"{name}: ρ = {rho}, γ = {gamma}")
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-snapshots", "caption": "Above, the particles by type, with all but the seven commonest types in grey. Below, the largest cluster alone. {ref}`Source <source-fig-snapshots>`"}, "image": {"alt": "Six square panels. The disordered phase is a mosaic of small patches. The ordered phase is one colour with small holes. The critical state has patches of every size and a ragged largest cluster."}}
 fig, axes = plt.subplots(2, 3, figsize=(7.4, 5.1))
@@ -99,13 +104,13 @@ plt.show()
 
 # %% [markdown]
 # The disordered phase is a mosaic of compact clusters. Each is ringed by a strip that nobody may enter,
-# which is why this phase is the thinner one. The ordered phase is one cluster with small holes. The
+# which is why this phase is the less dense one. The ordered phase is one cluster with small holes. The
 # critical state has clusters and holes of every size.
 #
 # Below the coexistence window, the holes of the ordered phase grow and merge until they cut it up.
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-melting", "caption": "The ordered phase melting at $q = 10$, $z = 2.5$, $L = 48$. The largest cluster is blue. In print, one frame stands for the animation. {ref}`Source <source-fig-melting>`"}, "image": {"alt": "An animation in which grey holes open in a blue square and grow until the blue has broken into fragments."}}
-run, frames = ck.simulate(ck.Model(10, 2.5, L=48), 1, seed=1), []
+run, frames = cpotts.simulate(cpotts.Model(10, 2.5, L=48), 1, seed=1), []
 fig, ax = plt.subplots(figsize=(3, 3.2))
 for sweep in range(1, 240, 12):
     graph = run.graph()
@@ -116,7 +121,7 @@ for sweep in range(1, 240, 12):
     frames.append(
         Picture.fromarray(np.array(fig.canvas.buffer_rgba())).convert("RGB")
     )
-    run = ck.simulate(run.model, 12, start=run.state)
+    run = cpotts.simulate(run.model, 12, start=run.state)
 plt.close(fig)
 assert run.gamma[-1] < 0.5
 palette, movie = frames[0].quantize(16, Picture.Quantize.MAXCOVERAGE), io.BytesIO()
@@ -139,8 +144,8 @@ display(Image(movie.getvalue()))
 # %% [markdown]
 # ## Traces
 #
-# The paper follows three numbers from sweep to sweep: the density $\rho$, the largest cluster's share
-# $\gamma$, and the distance $d_{\rm perc}$ that the clusters at the centre of the box reach. The two clear cases
+# The paper follows three numbers from sweep to sweep: the density $\rho$, the order parameter
+# $\gamma$, which is the largest cluster's share, and the distance $d_{\rm perc}$ that the clusters at the centre of the box reach. The two clear cases
 # come first.
 
 # %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-6", "caption": "The paper's Figure 6: $q = 10$, $z = 2.56$, $L = 128$. {ref}`Source <source-fig-paper-6>`"}, "image": {"alt": "Six traces. From the ordered start the density is high, the largest cluster holds nearly everything and reaches the box's edge. From the disordered start all three stay low."}}
@@ -166,10 +171,10 @@ for q, z in (10, 2.56), (2, 1.72), (4, 2.05125), (5, 2.168):
     assert point.coexists == (q == 10)
     for run in archived("traces").select(q=q, z=z, replica=0):
         low, high = np.quantile(run.series("gamma"), [0.05, 0.95])
-        reach = run.mean("d_perc")
+        reach = run.mean("d_perc", warn=False)
         means = {
-            "ρ": run.mean("rho"),
-            "γ": run.mean("gamma"),
+            "ρ": run.mean("rho", warn=False),
+            "γ": run.mean("gamma", warn=False),
             "d_perc": f"{reach.value:.1f}" if reach.error < 0.05 else reach,
         }
         rows.append(
@@ -188,7 +193,7 @@ show_table(rows)
 # stayed put. One of our shorter pairs stays put too ({numref}`fig-five-seeds`). These two long runs hold only a few
 # independent samples, so even their error bars are rough.
 #
-# ## Cluster sizes
+# ## The cluster-size distribution
 #
 # Pick a particle at random, and ask what share $r$ of all particles its cluster holds. Two separate phases
 # would give a peak near 0, a peak near 1 and nothing between.
@@ -209,7 +214,8 @@ plt.show()
 
 # %% tags=["remove-cell"]
 half = [
-    block_estimate(abs(run.series("gamma") - 0.5) < 0.05) for run in points[1].runs
+    block_estimate(abs(run.series("gamma") - 0.5) < 0.05, warn=False)
+    for run in points[1].runs
 ]
 ordered, disordered = (run.series("gamma") for run in apart.runs)
 assert min(half).value > 0 and disordered.max() < 0.5 < ordered.min()
@@ -248,7 +254,7 @@ plt.show()
 
 # %% tags=["remove-cell"]
 steep, shallow = map(paper_runs.small_cluster_slope, pairs[5])
-critical = -2 / exact.critical_exponents(4)[1]
+critical = -2 / cpotts.exact.critical_exponents(4)[1]
 assert steep.value < critical < shallow.value
 quote(steep=steep, shallow=shallow, critical=f"{critical:.2f}")
 

@@ -23,15 +23,14 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis import exact
+import cpotts
 from cpotts.analysis.statistics import (
     autocorrelation_estimate,
     block_estimate,
     jackknife,
-    mean_estimate,
 )
 from cpotts.pictures.drawing import GREY, draw_configuration, draw_edges
+from cpotts_kernel import SAMPLERS
 from cpotts_study.chapters.book_data import archived, published
 from cpotts_study.chapters.figures import (
     COLOURS,
@@ -45,7 +44,7 @@ from cpotts_study.chapters.paper_runs import scan_ratio
 use_style()
 
 # %% [markdown]
-# ## From colours to edges
+# ## From colours to edges: the Fortuin–Kasteleyn representation
 #
 # Each pair in range contributes to the Gibbs weight {eq}`eq-gibbs` a factor 1 if its types
 # agree and $s$ if not. Write that factor as
@@ -72,8 +71,8 @@ use_style()
 # $$ (eq-random-cluster)
 #
 # with the same $Z$. Reading off the two conditional laws of {eq}`eq-joint` proves the following,
-# which is the paper's Proposition 2.1 {cite}`georgii2005`. On the lattice the measure is Fortuin and Kasteleyn's {cite}`fortuin1972`, and the
-# coupling Edwards and Sokal's {cite}`edwards1988`. Dereudre and Houdebert construct the continuum measure at $T = 0$ in infinite volume {cite}`dereudre2015`.
+# which is the paper's Proposition 2.1 {cite}`georgii2005`. On the lattice this is the Fortuin–Kasteleyn measure {cite}`fortuin1972`, and the
+# coupling is the Edwards–Sokal coupling {cite}`edwards1988`. Dereudre and Houdebert construct the continuum measure at $T = 0$ in infinite volume {cite}`dereudre2015`.
 #
 # ```{prf:proposition} The coupling
 # :label: prop-coupling
@@ -86,10 +85,10 @@ use_style()
 # At $T = 0$ no coin is needed: all pairs in range are alike and all are joined.
 
 # %%
-model = ck.Model(q=3, z=1.7, T=0.7, L=7)
-coloured = ck.simulate(model, sweeps=50, start="disordered", seed=4).final
+model = cpotts.Model(q=3, z=1.7, T=0.7, L=7)
+coloured = cpotts.simulate(model, sweeps=50, start="disordered", seed=4).final
 
-graph = ck.draw_graph(model, coloured, seed=1)  # colours to edges
+graph = cpotts.draw_graph(model, coloured, seed=1)  # colours to edges
 new_types = np.random.default_rng(1).integers(model.q, size=graph.count)
 recoloured = new_types[graph.labels]  # and back
 
@@ -121,7 +120,8 @@ plt.show()
 # P(\text{same type}) = \frac{1}{q} + \Bigl(1 - \frac{1}{q}\Bigr) P(\text{connected}).
 # $$ (eq-two-pictures)
 #
-# A colour dominates exactly when one cluster holds a positive share of all particles.
+# A colour dominates exactly when one cluster holds a positive share of all particles. So the largest cluster's share $\gamma$ is
+# the *order parameter*, as the magnetisation is on the lattice.
 #
 # Testing this on a sampler that colours its own clusters would prove nothing. So we take the left
 # side from a sampler that never sees an edge: it only redraws one type at a time given the
@@ -129,7 +129,7 @@ plt.show()
 # each, a pair is a random particle and any one of the others.
 
 # %% tags=["remove-input"]
-model = ck.Model(q=3, z=1.6, L=4)
+model = cpotts.Model(q=3, z=1.6, L=4)
 generator = np.random.default_rng(2)
 positions, types, tallies = np.empty((0, 2)), np.empty(0, int), []
 for _ in range(10_000):
@@ -157,10 +157,10 @@ def share(blocks):
 same_type = jackknife(share, np.reshape(tallies, (20, -1, 2)).mean(axis=1))
 
 rows = []
-for sampler in ck.SAMPLERS:
-    run, blocks = ck.simulate(model, 100, seed=3, sampler=sampler), []
+for sampler in SAMPLERS:
+    run, blocks = cpotts.simulate(model, 100, seed=3, sampler=sampler), []
     for _ in range(20):
-        run = ck.simulate(model, 600, start=run.state)
+        run = cpotts.simulate(model, 600, start=run.state)
         blocks.append(
             (run.small_cluster_histogram @ np.arange(100), run.particles.mean() - 1)
         )
@@ -189,8 +189,8 @@ show_table(rows)
 # In {eq}`eq-random-cluster`, $q$ is just a number, and nothing requires it to be whole. Two of
 # the kernel's samplers work with graphs alone:
 #
-# - `"random-scan"`, for $q \ge 1$. A step deletes each cluster with chance $1/q$ and adds a new
-#   Poisson process in the room left by the rest. A sweep is $\lceil q \rceil$ steps. This is Chayes and Machta's algorithm {cite}`chayes1998`.
+# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with chance $1/q$ and adds a new
+#   Poisson process in the room left by the rest. A sweep is $\lceil q \rceil$ updates. This is the Chayes–Machta algorithm {cite}`chayes1998`.
 # - `"birth-death"`, for any $q > 0$ at $T = 0$. It proposes to add, remove or move one particle
 #   and accepts by the Metropolis rule. It is slow, and shares no sampling logic with the others,
 #   which makes it their check.
@@ -198,16 +198,24 @@ show_table(rows)
 # On a line the model is solvable for every $q$ (see the first exercise), so both can be tested.
 
 # %%
-run = ck.simulate(ck.Model(2.5, 1.2, L=12, d=1), 6000, seed=1, sampler="random-scan")
-print(mean_estimate(run.rho), f"against {exact.ring_density(2.5, 1.2, 12):.4f}")
+run = cpotts.simulate(
+    cpotts.Model(2.5, 1.2, L=12, d=1), 6000, seed=1, sampler="random-scan"
+)
+print(
+    cpotts.mean(run, "rho"), f"against {cpotts.exact.ring_density(2.5, 1.2, 12):.4f}"
+)
 
 # %% tags=["remove-cell"]
 z, length = 1.2, 12
 ring = {
     sampler: {
-        q: mean_estimate(
-            ck.simulate(
-                ck.Model(q, z, L=length, d=1), 6000, 100, seed=seed, sampler=sampler
+        q: cpotts.mean(
+            cpotts.simulate(
+                cpotts.Model(q, z, L=length, d=1),
+                6000,
+                100,
+                seed=seed,
+                sampler=sampler,
             ).rho
         )
         for seed, q in enumerate(values)
@@ -219,7 +227,7 @@ ring = {
 }
 for found in ring.values():
     assert all(
-        abs(rho.sigmas_from(exact.ring_density(q, z, length))) < 4
+        abs(rho.sigmas_from(cpotts.exact.ring_density(q, z, length))) < 4
         for q, rho in found.items()
     )
 
@@ -227,7 +235,10 @@ for found in ring.values():
 fig, ax = plt.subplots()
 qs = np.geomspace(0.15, 10, 100)
 ax.plot(
-    qs, [exact.ring_density(q, z, length) for q in qs], color="grey", label="exact"
+    qs,
+    [cpotts.exact.ring_density(q, z, length) for q in qs],
+    color="grey",
+    label="exact",
 )
 for style, (sampler, found) in enumerate(ring.items()):
     plot_estimates(ax, list(found), found.values(), style, label=sampler)
@@ -247,7 +258,9 @@ activities = threshold + np.linspace(-0.2, 0.2, 7)
 balance = {
     L: [
         block_estimate(
-            ck.simulate(ck.Model(1, z, L=L), 2000, seed=seed + L).wrapping - 1.0, 40
+            cpotts.simulate(cpotts.Model(1, z, L=L), 2000, seed=seed + L).wrapping
+            - 1.0,
+            40,
         )
         for seed, z in enumerate(activities)
     ]
@@ -273,7 +286,7 @@ plt.show()
 #
 # The paper remarks that redrawing the types in turn, the *systematic* scan, is a little more
 # efficient than the random scan. A sweep of either proposes $qzV$ points, so a fair measure of
-# work per independent sample is the autocorrelation time $\tau$ of the density, in sweeps. The
+# work per independent sample is the integrated autocorrelation time $\tau$ of the density, in sweeps. The
 # table is for $L = 8$ near each $z_c$, from the archive `dynamics`.
 
 # %% tags=["remove-input"]
@@ -314,7 +327,7 @@ quote(
 # The remark holds: the random scan needs {glue:text}`scan_ratio` times as many proposals, on a weighted
 # average over $q$. It leaves some clusters untouched for several sweeps, while the systematic scan
 # renews every particle in each. In CPU time the factor is {glue:text}`cpu_ratio`, but part of that is our
-# implementation, since the random scan has to find clusters after every step.
+# implementation, since the random scan has to find clusters after every update.
 #
 # ## Exercises
 

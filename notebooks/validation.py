@@ -28,14 +28,9 @@ import dataclasses
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis import exact
-from cpotts.analysis.statistics import (
-    Estimate,
-    block_estimate,
-    density_slope,
-    mean_estimate,
-)
+import cpotts
+from cpotts.analysis.statistics import Estimate, block_estimate, density_slope
+from cpotts_kernel import SAMPLERS, dissociation_probability, find_clusters
 from cpotts_study.chapters.book_data import literature
 from cpotts_study.chapters.figures import plot_estimates, quote, show_table, use_style
 
@@ -58,8 +53,8 @@ def compare(case, measured, known):
 
 
 def density(model, sweeps, sampler="systematic"):
-    return mean_estimate(
-        ck.simulate(model, sweeps, 200, seed=len(deviations), sampler=sampler).rho
+    return cpotts.mean(
+        cpotts.simulate(model, sweeps, 200, seed=len(deviations), sampler=sampler).rho
     )
 
 
@@ -77,28 +72,28 @@ def density(model, sweeps, sampler="systematic"):
 # range.
 
 # %%
-model = ck.Model(q=2, z=1, T=1, L=1.4)
-run = ck.simulate(model, sweeps=100_000, burn_in=100, seed=100)
-print(mean_estimate(run.rho), f"against {exact.tiny_box_density(model):.4f}")
+model = cpotts.Model(q=2, z=1, T=1, L=1.4)
+run = cpotts.simulate(model, sweeps=100_000, burn_in=100, seed=100)
+print(cpotts.mean(run.rho), f"against {cpotts.exact.tiny_box_density(model):.4f}")
 
 # %% tags=["remove-input"]
-cold, warm = ck.Model(q=3, z=1.5, L=1.2), ck.Model(q=3, z=1.5, T=0.5, L=1.2)
-cube = ck.Model(q=2, z=2, T=1, L=1.1, d=3)
+cold, warm = cpotts.Model(q=3, z=1.5, L=1.2), cpotts.Model(q=3, z=1.5, T=0.5, L=1.2)
+cube = cpotts.Model(q=2, z=2, T=1, L=1.1, d=3)
 show_table(
     compare(
         f"d = {m.d}, T = {m.T:g}, {sampler}",
         density(m, 100_000, sampler),
-        exact.tiny_box_density(m),
+        cpotts.exact.tiny_box_density(m),
     )
     for m in (cold, warm, cube)
-    for sampler in ck.SAMPLERS
+    for sampler in SAMPLERS
     if m.T == 0 or sampler != "birth-death"
 )
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-tiny-box", "caption": "The whole distribution of $N$ in the box of side 1.2, for $q = 3$, $z = 1.5$, $T = 0.5$. {ref}`Source <source-fig-tiny-box>`"}, "image": {"alt": "Measured probabilities of 0 to 10 particles lie on the exact curve over four decades."}}
-counts = ck.simulate(warm, 200_000, 100, seed=99).particles
-law = exact.tiny_box_distribution(warm)[:11]
-found = [mean_estimate(counts == n) for n in range(len(law))]
+counts = cpotts.simulate(warm, 200_000, 100, seed=99).particles
+law = cpotts.exact.tiny_box_distribution(warm)[:11]
+found = [cpotts.mean(counts == n) for n in range(len(law))]
 assert all(abs(p.sigmas_from(known)) < 4 for p, known in zip(found, law, strict=True))
 fig, ax = plt.subplots(figsize=(7.2, 2.8))
 ax.plot(law, color="grey", label="exact")
@@ -118,27 +113,29 @@ plt.show()
 # - For small $z$ in the plane, $\rho = qz - q(q - 1)\pi(1 - s)z^2 + O(z^3)$.
 
 # %% tags=["remove-input"]
-line = ck.Model(q=10, z=1, L=2000, d=1)
-ideal = ck.simulate(ck.Model(q=1, z=1.4, L=10), 40_000, seed=98)
+line = cpotts.Model(q=10, z=1, L=2000, d=1)
+ideal = cpotts.simulate(cpotts.Model(q=1, z=1.4, L=10), 40_000, seed=98)
 rows = [
     compare(
         "line, q = 3, z = 1.2",
-        density(ck.Model(3, 1.2, L=500, d=1), 3000),
-        exact.line_density(3, 1.2),
+        density(cpotts.Model(3, 1.2, L=500, d=1), 3000),
+        cpotts.exact.line_density(3, 1.2),
     ),
-    compare("line, q = 10, z = 1", density(line, 1000), exact.line_density(10, 1)),
+    compare(
+        "line, q = 10, z = 1", density(line, 1000), cpotts.exact.line_density(10, 1)
+    ),
     compare(
         "line, q = 2.5, z = 1.2",
-        density(ck.Model(2.5, 1.2, L=500, d=1), 2000, "random-scan"),
-        exact.line_density(2.5, 1.2),
+        density(cpotts.Model(2.5, 1.2, L=500, d=1), 2000, "random-scan"),
+        cpotts.exact.line_density(2.5, 1.2),
     ),
-    compare("ideal gas, ρ", mean_estimate(ideal.rho), 1.4),
-    compare("ideal gas, Var N", mean_estimate((ideal.particles - 140.0) ** 2), 140),
+    compare("ideal gas, ρ", cpotts.mean(ideal.rho), 1.4),
+    compare("ideal gas, Var N", cpotts.mean((ideal.particles - 140.0) ** 2), 140),
 ]
 for T in (0, 1):
-    dilute = density(ck.Model(3, 0.002, T, L=200), 8000)
+    dilute = density(cpotts.Model(3, 0.002, T, L=200), 8000)
     rows.append(
-        compare(f"dilute, T = {T}", dilute, exact.dilute_density(3, 0.002, T))
+        compare(f"dilute, T = {T}", dilute, cpotts.exact.dilute_density(3, 0.002, T))
     )
     assert abs(dilute.sigmas_from(3 * 0.002)) > 4  # the z² term is resolved
 show_table(rows)
@@ -148,9 +145,9 @@ show_table(rows)
 # ## Identities that hold in any box
 #
 # None of those cases is a dense, interacting system in the plane, and that is where the kernel
-# takes its shortcuts. Two identities reach there. The first is {eq}`eq-slope`: the variance of
+# takes its shortcuts. Two identities reach there. The first is the fluctuation–response relation {eq}`eq-slope`: the variance of
 # $\rho$ must equal a finite difference of its mean. The second follows from the conditional Poisson
-# law. The mean density of a type is its mean intensity, so
+# law. The mean density of a type is its mean intensity, which is Widom's insertion formula:
 #
 # $$
 # \langle \rho \rangle = z \sum_a \bigl\langle s^{m_a(x)} \bigr\rangle ,
@@ -163,11 +160,13 @@ show_table(rows)
 # %% tags=["remove-input"]
 def insertion_excess(model, snapshots=60):
     rng, excess = np.random.default_rng(len(deviations)), []
-    run = ck.simulate(model, 100, start="crystal", seed=len(deviations))
+    run = cpotts.simulate(model, 100, start="crystal", seed=len(deviations))
     for _ in range(snapshots):
-        run = ck.simulate(model, 2, start=run.state)
+        run = cpotts.simulate(model, 2, start=run.state)
         probes = rng.random((4000, model.d)) * model.sides
-        excess.append(exact.insertion_density(model, run.final, probes) - run.rho[-1])
+        excess.append(
+            cpotts.exact.insertion_density(model, run.final, probes) - run.rho[-1]
+        )
     return block_estimate(excess, 20)
 
 
@@ -178,22 +177,20 @@ rows = [
         0,
     )
     for m in (
-        ck.Model(2, 1.7, L=64),
-        ck.Model(10, 2, L=64),
-        ck.Model(4, 2, 0.5, 64),
-        ck.Model(3, 6, 3, 24),
-        ck.Model(2, 0.9, L=12, d=3),
+        cpotts.Model(2, 1.7, L=64),
+        cpotts.Model(10, 2, L=64),
+        cpotts.Model(4, 2, 0.5, 64),
+        cpotts.Model(3, 6, 3, 24),
+        cpotts.Model(2, 0.9, L=12, d=3),
     )
 ]
 
 below, middle, above = (
-    ck.simulate(ck.Model(3, z, L=12), 20_000, 100, seed=seed).rho
+    cpotts.simulate(cpotts.Model(3, z, L=12), 20_000, 100, seed=seed).rho
     for seed, z in enumerate((0.95, 1, 1.05))
 )
-low, high = mean_estimate(below), mean_estimate(above)
-difference = Estimate(high.value - low.value, np.hypot(high.error, low.error)).scaled(
-    1 / 0.1
-)
+low, high = cpotts.mean(below), cpotts.mean(above)
+difference = (high - low) / 0.1
 rows.append(
     compare(
         "ρ′ against a finite difference",
@@ -213,7 +210,7 @@ show_table(rows)
 show_table(
     compare(
         f"q = {r.q}, z = {r.z}, T = {r.T:g}, L = {r.L}",
-        density(ck.Model(r.q, r.z, r.T, r.L), 30_000),
+        density(cpotts.Model(r.q, r.z, r.T, r.L), 30_000),
         Estimate(r.rho, r.error),
     )
     for r in literature("spatstat").itertuples()
@@ -227,11 +224,9 @@ show_table(
 # {doc}`dissociation` in two cases. And four points fit on the torus of side 2 without touching.
 
 # %% tags=["remove-input"]
-assert ck.dissociation_probability([[1, 1]], L=3, seed=1).value == 0
-assert (
-    ck.find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
-)
-pair = ck.dissociation_probability([[0, 0], [0.5, 0]], L=3, seed=1)
+assert dissociation_probability([[1, 1]], L=3, seed=1).value == 0
+assert find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
+pair = dissociation_probability([[0, 0], [0.5, 0]], L=3, seed=1)
 show_table(
     [compare("δ of a pair, L = 3", Estimate(pair.value, pair.error), 1 - np.pi / 9)]
 )
@@ -245,7 +240,9 @@ show_table(
 # %% tags=["remove-cell"]
 stretched = dataclasses.replace(line, z=1.01 * line.z, L=line.L / 1.01)
 wrong = (
-    density(stretched, 1000).scaled(1 / 1.01).sigmas_from(exact.line_density(10, 1))
+    density(stretched, 1000)
+    .scaled(1 / 1.01)
+    .sigmas_from(cpotts.exact.line_density(10, 1))
 )
 assert abs(wrong) > 4
 
@@ -263,16 +260,16 @@ quote(
 # output, and we can demand exact equality.
 
 # %%
-model = ck.Model(q=3, z=1.9, L=32)
-fast = ck.simulate(model, sweeps=100, seed=1)
-plain = ck.simulate(model, sweeps=100, seed=1, tuned=False)
+model = cpotts.Model(q=3, z=1.9, L=32)
+fast = cpotts.simulate(model, sweeps=100, seed=1)
+plain = cpotts.simulate(model, sweeps=100, seed=1, tuned=False)
 print(np.array_equal(fast.final.positions, plain.final.positions))
 
 # %% tags=["remove-cell"]
 assert np.array_equal(fast.final.positions, plain.final.positions)
-for model in (ck.Model(4, 2.05, L=64), ck.Model(10, 2.97, 0.5, 48)):
+for model in (cpotts.Model(4, 2.05, L=64), cpotts.Model(10, 2.97, 0.5, 48)):
     fast, plain = (
-        ck.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False)
+        cpotts.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False)
     )
     assert np.array_equal(fast.final.positions, plain.final.positions)
     assert np.array_equal(fast.clusters, plain.clusters)
