@@ -23,7 +23,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts.analysis.pressure import left_its_phase
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters.book_data import archived
@@ -38,7 +38,7 @@ from cpotts_study.chapters.figures import (
 use_style()
 
 # %% [markdown]
-# ## The pressure from the density
+# ## Thermodynamic integration: the pressure from the density
 #
 # A phase of pressure $p$ contributes $e^{pV}$ to the partition function. In a large box the phase of higher pressure therefore wins, and the transition is where the two pressures are equal.
 #
@@ -48,7 +48,8 @@ use_style()
 # \frac{dp}{dz} = \frac{\rho}{z}.
 # $$ (eq-pressure-slope)
 #
-# The same holds within each phase, if we restrict the sum $Z$ to that phase's configurations. So each pressure is an integral of its own density, starting from a place where we know it.
+# The same holds within each phase, if we restrict the sum $Z$ to that phase's configurations. So each pressure is an integral of its own density, starting from a place where we know it. This is
+# *thermodynamic integration*.
 #
 # **The disordered phase** starts from the empty box, which has $Z = 1$ and $p = 0$. Near there $\rho / z \to q$, so the integral is harmless:
 #
@@ -57,7 +58,7 @@ use_style()
 # $$ (eq-disordered-pressure)
 #
 # **The ordered phase** starts from $z = \infty$. One type alone is an ideal gas, with $Z = e^{zV}$ and $p = z$. A particle of another type must survive among it. It has a Poisson
-# number $m$ of neighbours, with mean $\pi z$, and the mean of $s^m$ is $e^{-\pi (1 - s) z}$. Such lone particles make a second, very thin ideal gas:
+# number $m$ of neighbours, with mean $\pi z$, and the mean of $s^m$ is $e^{-\pi (1 - s) z}$. Such lone particles make a second, very dilute ideal gas:
 #
 # $$
 # p_{\rm ord}(z) \approx z + (q - 1) \, z \, e^{-\pi (1 - s) z} \qquad \text{for large } z.
@@ -75,7 +76,9 @@ use_style()
 
 # %%
 q, zs = 50, np.geomspace(1e-4, 3.75, 60)
-runs = [ck.simulate(ck.Model(q, z, L=16), 300, 50, "crystal", seed=1) for z in zs]
+runs = [
+    cpotts.simulate(cpotts.Model(q, z, L=16), 300, 50, "crystal", seed=1) for z in zs
+]
 rho = [run.rho.mean() for run in runs]
 
 disordered = q * zs[0] + cumulative_trapezoid(rho, np.log(zs), initial=0)
@@ -108,7 +111,7 @@ for style, q in enumerate((10, 50)):
         plot_estimates(
             ax,
             [r.spec.z for r in runs],
-            [r.mean("rho") for r in runs],
+            [r.mean("rho", warn=r not in cp.short_runs()) for r in runs],
             style,
             linestyle="-",
             label=label,
@@ -131,7 +134,7 @@ plt.show()
 #
 # - **Statistical.** We move each run's density by its error, and add the shifts of $z_c$ in squares.
 # - **Quadrature.** This is the shift when both polynomials lose two degrees.
-# - **Size.** We repeated every run in a smaller box: half the side, or a little more where a phase did not last in that. We count the bias that the difference implies for the larger box, if it falls as $1/V$. Within one phase it should fall
+# - **Finite size.** We repeated every run in a smaller box: half the side, or a little more where a phase did not last in that. We count the bias that the difference implies for the larger box, if it falls as $1/V$. Within one phase it should fall
 #   faster still. The difference is itself noisy, so this is a rough figure.
 
 # %% tags=["remove-input"]
@@ -148,7 +151,7 @@ for q, T in cases:
             "larger": found.z,
             "smaller": small.z,
             "quadrature": f"{found.quadrature_error:.5f}",
-            "size": f"{cp.size_error(q, T):.5f}",
+            "finite size": f"{cp.size_error(q, T):.5f}",
             "z_c": cp.by_pressures(q, T).total,
         }
     )
@@ -160,7 +163,11 @@ for T, balance in zip((0, 0.5), balances, strict=True):
     assert abs(cp.by_pressures(10, T).total.sigmas_from(balance)) < 4
 five = cp.boxes(5, 0)
 assert max(gaps) < 4 < five[-2].jump().sigmas_from(five[-1].jump())
+barely, wandering = cp.short_runs()
+assert barely.independent_samples > wandering.independent_samples
 quote(
+    barely=f"{barely.independent_samples:.1f}",
+    wandering=f"{wandering.independent_samples:.0f}",
     sizes_apart=f"{max(gaps):.1f}",
     cold_balance=balances[0],
     warm_balance=balances[1],
@@ -172,7 +179,11 @@ quote(
 # The two sizes differ by at most {glue:text}`sizes_apart` combined errors. Ten types still cross in small boxes, so {doc}`wrapping_balance` can check them: it gives {glue:text}`cold_balance` at $T = 0$ and
 # {glue:text}`warm_balance` at $T = 0.5$. {doc}`weighted_sweeps` checks all four values.
 #
-# ## The jump
+# Two runs, both of ten types and at the end of a branch, are [under 50 autocorrelation times](../book/statistics.md#short-runs), so their errors can be too small. An ordered one
+# in the larger box at $T = 0.5$ falls just short, with {glue:text}`barely`. A disordered one in the smaller box at $T = 0$ has only {glue:text}`wandering`. It does not enter
+# the value of $z_c$, but it makes that row's finite-size error rougher still.
+#
+# ## The jump in density
 #
 # The two branches also give the densities that coexist.
 
@@ -197,4 +208,5 @@ show_table(
 # ## Answer
 #
 # Yes. Each phase's pressure is an integral of its density, from the empty box or from the dense ideal gas, and the transition is where the two meet.
-# The method works just where the chain is trapped, so it complements the balance. {doc}`sharper` collects the results of both.
+# The method works just where the chain is trapped, so it complements the balance. [`cpotts locate`](../book/locate.md) takes this route by itself where the
+# free-energy barrier is high. {doc}`sharper` collects the results of both.

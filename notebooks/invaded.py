@@ -24,8 +24,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis.statistics import mean_estimate
+import cpotts
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import invasions
 from cpotts_study.chapters.book_data import published
@@ -43,7 +42,7 @@ use_style()
 # %% [markdown]
 # ## The algorithm, as we read it
 #
-# The paper describes the method only in outline, so the details here are ours.
+# The paper describes the method only in outline, so the details here are ours. One *iteration*, which the argument `steps` counts, goes as follows.
 #
 # 1. Delete one type.
 # 2. Propose uniform points one at a time, and thin them against the other types as usual. Stop when a
@@ -52,11 +51,12 @@ use_style()
 #
 # The estimate of $z$ is the number of proposals per volume. The **percolation rule** stops as soon as a
 # cluster winds round the torus in some direction. The type deleted next is that cluster's, for otherwise
-# the rule would be met before the step began. The **fixed-density rule** stops at a given density.
+# the rule would be met before the iteration began. The **fixed-density rule** stops at a given density.
 
 # %%
-found = ck.invade(q=2, L=20, steps=1500, burn_in=50, seed=1)  # edit these
-print(f"z = {mean_estimate(found.z)}, ρ = {mean_estimate(found.rho)}")
+found = cpotts.invade(q=2, L=20, steps=1500, burn_in=50, seed=1)  # edit these
+z, rho = cpotts.mean(found, "z"), cpotts.mean(found, "rho")
+print(f"z = {z}, ρ = {rho}")
 
 # %% [markdown]
 # ## Do we have the published algorithm?
@@ -89,7 +89,7 @@ show_table(rows)
 #
 # ## The percolation rule
 
-# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded", "caption": "The percolation rule at $T = 0$: the mean and the median of the steps' estimates, against the true critical activity (grey). {ref}`Source <source-fig-invaded>`"}, "image": {"alt": "Three panels against box size. For two types the mean rises through the true value and the median stays below it. For three types the mean lies above and the median rises to it. For ten types both lie above, the mean far more."}}
+# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded", "caption": "The percolation rule at $T = 0$: the mean and the median of the iterations' estimates, against the true critical activity (grey). {ref}`Source <source-fig-invaded>`"}, "image": {"alt": "Three panels against box size. For two types the mean rises through the true value and the median stays below it. For three types the mean lies above and the median rises to it. For ten types both lie above, the mean far more."}}
 fig, axes = plt.subplots(1, 3, figsize=(7.6, 3.2))
 for ax, q in zip(axes, (2, 3, 10), strict=True):
     sides = invasions.sides(q)
@@ -125,9 +125,9 @@ quote(
 # - **Three types.** At $L = 160$ the mean is {glue:text}`mean_3`, well above {glue:text}`true_3`. The median, {glue:text}`median_3`, has risen to meet it, and may yet pass it.
 # - **Ten types.** The mean, {glue:text}`mean_10`, is far *above* {glue:text}`true_10`, against the paper's guess. The median is {glue:text}`median_10`, much nearer but still too high.
 #
-# So for three and ten types most of the bias comes from a tail of long steps. A step must rebuild a wrapping cluster in whatever room the other types leave. We suspect that the long steps are those in which that room has a narrow neck, so that very many proposals are spent before one lands there.
+# So for three and ten types most of the bias comes from a tail of long iterations. An iteration must rebuild a wrapping cluster in whatever room the other types leave. We suspect that the long ones are those in which that room has a narrow neck, so that very many proposals are spent before one lands there.
 
-# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded-tail", "caption": "The steps' estimates at $L = 40$, over the true $z_c$. Left: their distribution. Right: the chance of exceeding a given value. The dotted line falls with the power 2; a slower fall means an infinite variance. {ref}`Source <source-fig-invaded-tail>`"}, "image": {"alt": "Left, three skewed humps, wider for more types. Right, on logarithmic axes three nearly straight tails; that for ten types is only a little steeper than the dotted line."}}
+# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded-tail", "caption": "The iterations' estimates at $L = 40$, over the true $z_c$. Left: their distribution. Right: the chance of exceeding a given value. The dotted line falls with the power 2; a slower fall means an infinite variance. {ref}`Source <source-fig-invaded-tail>`"}, "image": {"alt": "Left, three skewed humps, wider for more types. Right, on logarithmic axes three nearly straight tails; that for ten types is only a little steeper than the dotted line."}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.2))
 for style, q in enumerate(true):
     x, look = (
@@ -148,8 +148,8 @@ plt.show()
 # %% [markdown]
 # ### Do the error bars mean anything?
 #
-# Ours come from 20 blocks of each run, which presumes a finite variance. If the chance of exceeding $x$ falls as $x^{-\alpha}$, the mean exists for $\alpha > 1$ and the variance for $\alpha > 2$. The table estimates $\alpha$ from the largest
-# 1% of the steps, as one over the mean logarithm of their ratio to the least of them.
+# Ours come from 20 blocks of each run, which presumes a finite variance. If the chance of exceeding $x$ falls as $x^{-\alpha}$, the mean exists for $\alpha > 1$ and the variance for $\alpha > 2$. The table gives Hill's estimate of $\alpha$ from the largest
+# 1% of the values, as one over the mean logarithm of their ratio to the least of them.
 
 # %% tags=["remove-input"]
 tails = {
@@ -188,19 +188,19 @@ axes[0].set(ylabel="estimate of $z_c$")
 plt.show()
 
 # %% tags=["remove-cell"]
-thin, middle, dense = (invasions.mean(10, 160, rho=rho) for rho in densities[10])
-assert thin.sigmas_from(true[10]) > 4 and dense.sigmas_from(true[10]) < -4
+sparse, middle, dense = (invasions.mean(10, 160, rho=rho) for rho in densities[10])
+assert sparse.sigmas_from(true[10]) > 4 and dense.sigmas_from(true[10]) < -4
 quote(
-    fixed_thin=thin,
+    fixed_sparse=sparse,
     fixed_middle=middle,
     fixed_dense=dense,
-    fixed_off=f"{max(abs(z.value / true[10].value - 1) for z in (thin, middle, dense)):.1%}",
+    fixed_off=f"{max(abs(z.value / true[10].value - 1) for z in (sparse, middle, dense)):.1%}",
     later=published("houdebert"),
     quoted=published("invaded_160"),
 )
 
 # %% [markdown]
-# For ten types at $L = 160$ it gives {glue:text}`fixed_thin`, {glue:text}`fixed_middle` and {glue:text}`fixed_dense`, from the lowest density to the highest. All are within {glue:text}`fixed_off` of $z_c$, which is far better than the percolation rule, but they differ by more than their errors.
+# For ten types at $L = 160$ it gives {glue:text}`fixed_sparse`, {glue:text}`fixed_middle` and {glue:text}`fixed_dense`, from the lowest density to the highest. All are within {glue:text}`fixed_off` of $z_c$, which is far better than the percolation rule, but they differ by more than their errors.
 # We have not found out why. A curved interface would shift the outer two in these directions, but would not explain the middle one.
 #
 # ## The value 1.726
@@ -210,5 +210,5 @@ quote(
 #
 # ## Answer
 #
-# The percolation rule is biased, but not always upwards. For two types it is too low in small boxes and too high in large ones. For three and ten types a tail of long steps lifts the mean well above $z_c$, and for ten that is the opposite of the paper's guess.
+# The percolation rule is biased, but not always upwards. For two types it is too low in small boxes and too high in large ones. For three and ten types a tail of long iterations lifts the mean well above $z_c$, and for ten that is the opposite of the paper's guess.
 # The fixed-density rule comes close to a first-order transition, if it is given a density within the jump.

@@ -15,7 +15,7 @@
 # %% [markdown]
 # # Other potentials, and the structure of the phases
 #
-# The paper defines the model for any repulsion $\varphi(r)$ of bounded range, and then simulates only the step {cite}`georgii2005`. So have we, until now.
+# The paper defines the model for any repulsion $\varphi(r)$ of bounded range, and then simulates only the step potential {cite}`georgii2005`. So have we, until now.
 # **How are the particles arranged in each phase, and how much of what we found depends on the step?**
 
 # %% tags=["hide-cell"]
@@ -24,10 +24,8 @@ import math
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
-from cpotts.analysis import exact
-from cpotts.analysis.statistics import fit_line, mean_estimate
-from cpotts.analysis.structure import pair_correlations, structure_factors
+import cpotts
+from cpotts.analysis.statistics import fit_line
 from cpotts.transitions.order import judge
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import flow, shoulders
@@ -50,32 +48,34 @@ use_style()
 # We shall try a linear *ramp*, and a hard core with a soft *shoulder*.
 
 # %%
-ramp = ck.Potential.from_function(lambda r: 1 - r)
-shoulder = ck.Potential(radii=(0.5, 1.0), heights=(math.inf, 0.6))
+ramp = cpotts.Potential.from_function(lambda r: 1 - r)
+shoulder = cpotts.Potential(radii=(0.5, 1.0), heights=(math.inf, 0.6))
 
 # %% [markdown]
-# One thing the sweep cannot take is an interaction between particles of the *same* type. Step 1 draws a whole type at once because, given the others, it is a Poisson process.
+# One thing the sweep cannot take is an interaction between particles of the *same* type. It draws a whole type at once because, given the others, it is a Poisson process.
 # With a hard core for every pair it would be a gas of hard discs, which has no such direct sampler.
 #
 # ## Pair correlations
 #
-# The *pair correlation* $g(r)$ is the number of pairs at distance $r$, over the number that the same particles would make if scattered at random. We count like and unlike pairs apart, with
-# the package freud {cite}`ramasubramani2020`, in frames taken along a run.
+# The *pair correlation* $g(r)$, or radial distribution function, is the number of pairs at distance $r$, over the number that the same particles would make if scattered at random. We count like and unlike pairs apart, with
+# SciPy's k-d tree, in frames taken along a run.
 #
-# In a thin gas a pair hardly ever has a third particle near it. Then like pairs have $g = 1$, and unlike ones their Boltzmann factor $e^{-\varphi/T}$. That makes a test.
+# In a dilute gas a pair hardly ever has a third particle near it. Then like pairs have $g = 1$, and unlike ones their Boltzmann factor $e^{-\varphi/T}$. That makes a test.
 
 # %%
-model = ck.Model(q=2, z=0.03, T=0.5, L=200, potential=ramp)
-frames = ck.frames(model, count=400, burn_in=10, seed=1)
-g = pair_correlations(model, frames, r_max=1.5, bins=12)
+model = cpotts.Model(q=2, z=0.03, T=0.5, L=200, potential=ramp)
+frames = cpotts.frames(model, count=400, burn_in=10, seed=1)
+g = cpotts.pair_correlations(model, frames, r_max=1.5, bins=12)
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-dilute-pairs", "caption": "Two types at $z = 0.03$ and $T = 0.5$. Points are the measured pair correlations, and the line is $e^{-\\varphi/T}$. {ref}`Source <source-fig-dilute-pairs>`"}, "image": {"alt": "Two panels. Like pairs lie at 1. Unlike pairs follow a smooth rise to 1 for the ramp, and two steps for the core with a shoulder."}}
-other = ck.Model(q=2, z=0.03, T=0.5, L=200, potential=shoulder)
+# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-dilute-pairs", "caption": "Two types at $z = 0.03$ and $T = 0.5$. Points are the measured pair correlations, and the line is $e^{-\\varphi/T}$. {ref}`Source <source-fig-dilute-pairs>`"}, "image": {"alt": "Two panels. Like pairs lie at 1. Unlike pairs follow a smooth rise to 1 for the ramp, and two jumps for the core with a shoulder."}}
+other = cpotts.Model(q=2, z=0.03, T=0.5, L=200, potential=shoulder)
 dilute = {
     "ramp": (ramp, g),
     "core with a shoulder": (
         shoulder,
-        pair_correlations(other, ck.frames(other, 400, 1, 10, seed=2), 1.5, 12),
+        cpotts.pair_correlations(
+            other, cpotts.frames(other, 400, 1, 10, seed=2), 1.5, 12
+        ),
     ),
 }
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 2.9))
@@ -108,7 +108,7 @@ quote(dilute_gap=f"{max(gaps):.1f}", dilute_wrong=f"{min(wrong):.0f}")
 #
 # ## The structure of the phases
 #
-# Now the dense states of the step at $T = 0$: the two phases that coexist for ten types, and the critical point of two. Besides $g(r)$ we measure waves. Let $\rho_{a,k}$ be the sum of $e^{i k \cdot x}$ over the particles of type $a$, and
+# Now the dense states of the step potential at $T = 0$: the two phases that coexist for ten types, and the critical point of two. Besides $g(r)$ we measure waves. Let $\rho_{a,k}$ be the sum of $e^{i k \cdot x}$ over the particles of type $a$, and
 # $\rho_k$ that over all particles. The *structure factors* of density and of type are
 #
 # $$
@@ -116,19 +116,19 @@ quote(dilute_gap=f"{max(gaps):.1f}", dilute_wrong=f"{min(wrong):.0f}")
 # S_{\rm type}(k) = \frac{\sum_a \langle |\rho_{a,k} - \rho_k / q|^2 \rangle}{(1 - 1/q) \langle N \rangle}.
 # $$ (eq-structure)
 #
-# Both are 1 for ideal gases. Ten types change slowly, so we take their frames far apart.
+# Both are 1 for ideal gases. In long waves the first measures the compressibility, and the second the *susceptibility* of the order parameter. Ten types change slowly, so we take their frames far apart.
 
 # %%
 states = {
-    "q = 10, disordered": (ck.Model(10, 2.562, L=96), "crystal", 250),
-    "q = 10, ordered": (ck.Model(10, 2.562, L=96), "ordered", 250),
-    "q = 2, critical": (ck.Model(2, 1.7195, L=96), "disordered", 20),
+    "q = 10, disordered": (cpotts.Model(10, 2.562, L=96), "crystal", 250),
+    "q = 10, ordered": (cpotts.Model(10, 2.562, L=96), "ordered", 250),
+    "q = 2, critical": (cpotts.Model(2, 1.7195, L=96), "disordered", 20),
 }
 frames, g, S = {}, {}, {}
 for name, (model, start, every) in states.items():
-    frames[name] = list(ck.frames(model, 40, every, 500, start, seed=3))
-    g[name] = pair_correlations(model, frames[name], r_max=3, bins=24)
-    S[name] = structure_factors(model, frames[name], k_max=5, bins=60)
+    frames[name] = list(cpotts.frames(model, 40, every, 500, start, seed=3))
+    g[name] = cpotts.pair_correlations(model, frames[name], r_max=3, bins=24)
+    S[name] = cpotts.structure_factors(model, frames[name], k_max=5, bins=60)
 
 # %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-structure", "caption": "Pair correlations (top) and structure factors (bottom) of the step at $T = 0$, $L = 96$. Bands are one standard error. The first panel has its own scale. {ref}`Source <source-fig-structure>`"}, "image": {"alt": "Top: unlike pairs are absent below distance 1, and like pairs are in excess, most in the disordered phase. Bottom: the type's structure factor rises to a plateau in the disordered phase, is far lower in the ordered phase, and climbs as a power at the critical point."}}
 fig, axes = plt.subplots(2, 3, figsize=(7.6, 5))
@@ -149,30 +149,30 @@ bottom.legend()
 plt.show()
 
 # %% tags=["remove-cell"]
-thin, dense, critical = states
+sparse, dense, critical = states
 both = cp.coexistence(10, 0)
 divide = 96**2 * (both.disordered_density.value + both.ordered_density.value) / 2
-assert all(len(frame.types) < divide for frame in frames[thin])
+assert all(len(frame.types) < divide for frame in frames[sparse])
 assert all(len(frame.types) > divide for frame in frames[dense])
 assert all(e.value == 0 for found in g.values() for e in found.unlike[:8])
 quote(
-    contact_thin=g[thin].like[0],
+    contact_sparse=g[sparse].like[0],
     contact_dense=g[dense].like[0],
     type_critical=S[critical].type[0],
     density_critical=S[critical].density[0],
 )
 
 # %% [markdown]
-# - **Disordered.** Like particles do not interact, yet they are {glue:text}`contact_thin` times as likely as at random to lie almost on top of each other, because they share the holes that the others leave. The clusters
+# - **Disordered.** Like particles do not interact, yet they are {glue:text}`contact_sparse` times as likely as at random to lie almost on top of each other, because they share the holes that the others leave. The clusters
 #   reach beyond our plot of $g$, and $S_{\rm type}$ begins to level off only in the longest waves.
-# - **Ordered.** The main type is almost an ideal gas, with $g$ = {glue:text}`contact_dense` at the shortest distance. What structure there is comes from the holes, which are droplets of the other phase, thinner and
+# - **Ordered.** The main type is almost an ideal gas, with $g$ = {glue:text}`contact_dense` at the shortest distance. What structure there is comes from the holes, which are droplets of the other phase, less dense and
 #   of other types. So both structure factors rise in long waves, but that of type far less than in the disordered phase.
 # - **Critical.** There are patches of every size, and $S_{\rm type}$ climbs as $k$ falls, to {glue:text}`type_critical` in the longest waves. The dotted line has the Ising model's power. The density feels far
 #   less of this, and reaches {glue:text}`density_critical`.
 #
 # Brader and Vink study such correlations for two types of spheres {cite}`brader2008`.
 #
-# ### Long waves and the variance of $N$
+# ### Long waves: the compressibility sum rule
 #
 # For $k \ne 0$ the mean of $\rho_k$ is 0, so $\langle |\rho_k|^2 \rangle$ is its variance. At $k = 0$ the sum is $N$ itself. If correlations are short compared with the box, the variance is continuous in $k$, and
 #
@@ -181,23 +181,23 @@ quote(
 # $$ (eq-sum-rule)
 #
 # The left side comes from where the particles are within each frame, and the right from how their number changes. The states above are correlated over much of their box, so we
-# test this in thinner ones, by fitting $S = S_0 + a k^2$ to the waves with $k \le 0.6$.
+# test this in more dilute ones, by fitting $S = S_0 + a k^2$ to the waves with $k \le 0.6$.
 
 # %% tags=["remove-input"]
 rows = []
 for seed, (name, model) in enumerate(
     [
-        ("step", ck.Model(3, 0.5, L=48)),
-        ("ramp", ck.Model(2, 1, 0.5, 48, potential=ramp)),
-        ("core with a shoulder", ck.Model(3, 0.6, 1, 48, potential=shoulder)),
+        ("step", cpotts.Model(3, 0.5, L=48)),
+        ("ramp", cpotts.Model(2, 1, 0.5, 48, potential=ramp)),
+        ("core with a shoulder", cpotts.Model(3, 0.6, 1, 48, potential=shoulder)),
     ]
 ):
-    waves = structure_factors(
-        model, ck.frames(model, 1500, 2, 50, seed=seed), 0.6, 12
+    waves = cpotts.structure_factors(
+        model, cpotts.frames(model, 1500, 2, 50, seed=seed), 0.6, 12
     )
     limit = fit_line(waves.k**2, *np.transpose(waves.density))[0]
-    n = ck.simulate(model, 10_000, 50, seed=10 + seed).particles
-    variance = mean_estimate((n - n.mean()) ** 2 / n.mean())
+    n = cpotts.simulate(model, 10_000, 50, seed=10 + seed).particles
+    variance = cpotts.mean((n - n.mean()) ** 2 / n.mean())
     assert abs(limit.sigmas_from(variance)) < 4 < abs(limit.sigmas_from(1))
     rows.append(
         {
@@ -219,7 +219,7 @@ show_table(rows)
 # Its place must. We found it with [`cpotts locate --potential`](../book/own_model.md), for the ramp at $T = 0.5$ and the shoulder at $T = 1$, and then made longer runs in six boxes, from $L = 6$ to 32.
 # To compare potentials we also count $z_c$ in units of $v = \int (1 - e^{-\varphi/T}) \, dx$, the area that one particle denies to an unlike one.
 #
-# Its class should not. At the balance, the chance $P_1$ of wrapping in just one direction should tend to the lattice's value. So should the exponents. We extrapolate them all with the correction $L^{-\omega}$ of {doc}`universality`.
+# Its universality class should not. At the balance, the chance $P_1$ of wrapping in just one direction should tend to the lattice's value. So should the exponents. We extrapolate them all with the correction to scaling $L^{-\omega}$ of {doc}`universality`.
 
 # %% tags=["remove-input"] campaigns=["potentials", "balance"] mystnb={"figure": {"name": "fig-potential-wrapping", "caption": "The chance of wrapping in one direction, for three potentials. The dotted lines are the lattice's limits. {ref}`Source <source-fig-potential-wrapping>`"}, "image": {"alt": "For two types and for three, the step comes down to the dotted line as the box grows, and the ramp and the shoulder start below it and end near it."}}
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 3))
@@ -231,7 +231,7 @@ for ax, q in zip(axes, (2, 3), strict=True):
         plot_estimates(
             ax, [box.L for box in boxes], chances, style, linestyle="-", label=name
         )
-    ax.axhline(exact.critical_wrapping(q)[1], color="black", linestyle=":")
+    ax.axhline(cpotts.exact.critical_wrapping(q)[1], color="black", linestyle=":")
     size_axis(ax, [8, 16, 32, 64])
     ax.set(title=f"$q = {q}$")
 axes[0].set(ylabel="$P_1$")
@@ -243,12 +243,15 @@ rows, gaps = [], []
 for q in (2, 3):
     for case, potential in (("ramp", ramp), ("shoulder", shoulder)):
         T, z = shoulders.CASES[case][1], shoulders.activity(q, case)
-        scaled = z.value * exact.excluded_volume(T, 2, potential)
+        scaled = z.value * cpotts.exact.excluded_volume(T, 2, potential)
         ours = (
             shoulders.limiting_chance(q, case).total,
             *shoulders.exponents(q, case),
         )
-        lattice = (exact.critical_wrapping(q)[1], *exact.critical_exponents(q))
+        lattice = (
+            cpotts.exact.critical_wrapping(q)[1],
+            *cpotts.exact.critical_exponents(q),
+        )
         gaps += [abs(a.sigmas_from(b)) for a, b in zip(ours, lattice, strict=True)]
         rows.append((q, f"{case}, T = {T:g}", z, f"{scaled:.2f}", *ours))
     rows.append((q, "the lattice", "", "", *(f"{value:.4f}" for value in lattice)))
@@ -289,7 +292,7 @@ curves = {
     for core in shoulders.CORES
 }
 curves[0] = {1 / T: at(flow.boxes(4, T), 8) for T in flow.temperatures(4) if T}
-hard, divide = flow.boxes(4, 0), exact.critical_wrapping(4)[1]
+hard, divide = flow.boxes(4, 0), cpotts.exact.critical_wrapping(4)[1]
 fig, ax = plt.subplots(figsize=(7.2, 3.6))
 ax.axhspan(at(hard, 32).value, at(hard, 8).value, color="#DDDDDD")
 ax.axhline(divide, color="black", linestyle=":")
@@ -313,8 +316,10 @@ strong = shoulders.four_types(0.25)[shoulders.HEIGHT / 4]
 assert judge(list(strong.values()), 4, 2)[:2] == ("first", "measured")
 weakest = curves[0.25][min(curves[0.25])]
 assert weakest.sigmas_from(divide) > 4
-steps = shoulders.steps_off_the_curve()
-off_curve = max(abs(step.sigmas_from(predicted)) for _, step, predicted in steps)
+changes = shoulders.steps_off_the_curve()
+off_curve = max(
+    abs(change.sigmas_from(predicted)) for _, change, predicted in changes
+)
 assert off_curve < 4
 quote(
     divide=f"{divide:.4f}",
@@ -324,20 +329,20 @@ quote(
     valley_4=strong[4].valley,
     valley_12=strong[12].valley,
     weakest=weakest,
-    step_count=len(steps),
-    steps_above=sum(chance > divide for chance, *_ in steps),
+    pair_count=len(changes),
+    pairs_above=sum(chance > divide for chance, *_ in changes),
     off_curve=f"{off_curve:.1f}",
 )
 
 # %% [markdown]
 # **A shoulder moves four types towards first order.** With a core of radius 0.5, $P_1$ falls as low as {glue:text}`half`, where the bare core has {glue:text}`hard_16` in the same box. That is not far enough to change the order. With a core of 0.25 it
-# falls to {glue:text}`quarter`. There the boxes show first order directly, by the rules of `cpotts locate`: at $\varphi/T = 0.15$ the valley in $\log P(N)$ deepens steadily, from {glue:text}`valley_4` at $L = 4$ to {glue:text}`valley_12` at $L = 12$. As the shoulder weakens further, $P_1$ climbs back, to {glue:text}`weakest`. So on
+# falls to {glue:text}`quarter`. There the boxes show first order directly, by the rules of `cpotts locate`: at $\varphi/T = 0.15$ the free-energy barrier grows steadily, from {glue:text}`valley_4` at $L = 4$ to {glue:text}`valley_12` at $L = 12$. As the shoulder weakens further, $P_1$ climbs back, to {glue:text}`weakest`. So on
 # heating, this model should pass from continuous to first order, and then back.
 #
 # Seen from the soft step, the core has the opposite effect: at each energy, a larger core has the higher $P_1$. Both effects fit the picture of {doc}`phase_diagram`. Many weak neighbours favour a jump, and a few hard ones smooth it away.
 #
-# Elsewhere we read the order from $P_1$, which assumes that the flow is the same for every potential. We have a weak test of that. In {glue:text}`step_count` of these cases we also ran $L = 16$, and the change of $P_1$ from $L = 8$ is never more than {glue:text}`off_curve` errors from the curve
-# that {doc}`flow` fitted to the step alone. But {glue:text}`steps_above` of them lie above the dotted line, where the flow is slow, and none is on the quarter core's way back.
+# Elsewhere we read the order from $P_1$, which assumes that the flow is the same for every potential. We have a weak test of that. In {glue:text}`pair_count` of these cases we also ran $L = 16$, and the change of $P_1$ from $L = 8$ is never more than {glue:text}`off_curve` errors from the curve
+# that {doc}`flow` fitted to the step potential alone. But {glue:text}`pairs_above` of them lie above the dotted line, where the flow is slow, and none is on the quarter core's way back.
 #
 # ## Answer
 #

@@ -18,13 +18,15 @@
 # **Which of the paper's numerical claims hold?** Each verdict below is computed from the archived runs
 # when this page is built. The claims are those of {cite}`georgii2005`, in our words. Where a row compares estimates, a difference counts if it is of four standard errors.
 # Rows on coexistence use the rule of {doc}`critical_activity`, and have no error bar.
+# Many of the runs that repeat the paper's are [under 50 autocorrelation times](../book/statistics.md#short-runs). Their errors can be too small, which makes a
+# difference look more significant than it is.
 # Its propositions are not scored, since they are proved.
 
 # %% tags=["hide-cell"]
 import numpy as np
 from IPython.display import display
 
-from cpotts.analysis import exact
+from cpotts import exact
 from cpotts.analysis.statistics import Estimate, fit_power
 from cpotts.transitions.order import judge
 from cpotts_study.chapters import critical_points as cp
@@ -88,7 +90,7 @@ def claim(text, ours, holds, page, varied="seed"):
 # A value holds if the paper's error bound contains our best one, from {doc}`sharper`, and is borderline if it misses by less than four of our errors. The middle column is what
 # we get by the paper's own procedure, in {doc}`critical_activity`.
 #
-# Repeating that procedure would be no test of the order, so we judge it by other means. It *holds* where the boxes themselves show it, by a growing interface or by the rules of [`cpotts locate`](../book/locate.md) for a settled wrapping chance. It holds *by the flow* where
+# Repeating that procedure would be no test of the order, so we judge it by other means. It *holds* where the boxes themselves show it, by a growing free-energy barrier or by the rules of [`cpotts locate`](../book/locate.md) for a settled wrapping chance. It holds *by the flow* where
 # we need the assumption of {doc}`flow`.
 
 # %% tags=["remove-input"]
@@ -141,8 +143,9 @@ for q in archived("wide_scan").values("q"):
         zs, slopes, wrapping = paper_runs.wide_scan(q, T)
         onsets.append(np.count_nonzero(np.diff(wrapping > 1)))
         heights = np.array([slope.value for slope in slopes])
-        offsets.append(abs(np.argmax(heights * (zs > 1)) - np.argmax(wrapping > 1)))
-step, ratio, melted = (
+        peak = np.argmax(np.where(zs > 1, heights, 0))  # ρ′ also starts high, at q
+        offsets.append(abs(peak - np.argmax(wrapping > 1)))
+change_power, ratio, melted = (
     paper_runs.step_exponent(),
     paper_runs.scan_ratio(),
     paper_runs.melting_times(),
@@ -150,7 +153,7 @@ step, ratio, melted = (
 powers = {q: paper_runs.peak_exponent_over_background(q)[0] for q in (2, 3, 4)}
 places = [box.peak[0] for box in cp.boxes(3, 0)]
 fluctuations = [paper_runs.critical_fluctuations(q) for q in (2, 3, 4)]
-steps = [fit_power(sides, step) for sides, step, _ in fluctuations]
+critical_powers = [fit_power(sides, changes) for sides, changes, _ in fluctuations]
 
 
 def window_claim(q, T):
@@ -192,15 +195,15 @@ show_table(
             "critical_activity",
         ),
         claim(
-            "The density's step in one sweep scales as 1/L",
-            f"the power is {step}",
-            abs(step.sigmas_from(-1)) < 4,
+            "The density's change in one sweep scales as 1/L",
+            f"the power is {change_power}",
+            abs(change_power.sigmas_from(-1)) < 4,
             "first_order",
         ),
         claim(
-            "Continuous transitions are an exception to the 1/L step",
-            f"L times the step has the powers {', '.join(map(str, steps))} for q = 2, 3, 4; only the spread is an exception",
-            any(power.sigmas_from(0) > 4 for power in steps),
+            "Continuous transitions are an exception to that 1/L law",
+            f"L times the change has the powers {', '.join(map(str, critical_powers))} for q = 2, 3, 4; only the spread is an exception",
+            any(power.sigmas_from(0) > 4 for power in critical_powers),
             "first_order",
         ),
         *(
@@ -236,7 +239,7 @@ show_table(
 
 # %% tags=["remove-input"]
 def densities(point):
-    return " and ".join(str(run.mean("rho")) for run in point.runs)
+    return " and ".join(str(run.mean("rho", warn=False)) for run in point.runs)
 
 
 ten, two = paper_runs.both_starts(10, 2.56), paper_runs.both_starts(2, 1.72)
@@ -315,21 +318,20 @@ show_table(
 
 # %% tags=["remove-input"]
 def bias(q, L):
-    z, true = invasions.mean(q, L), cp.best(q, 0).total
-    return Estimate(z.value - true.value, np.hypot(z.error, true.error))
+    return invasions.mean(q, L) - cp.best(q, 0).total
 
 
 def overshoot_claim(q):
     """Judge at the two sizes that the paper discusses, and show a smaller box too."""
     signs = [above(bias(q, L).sigmas_from(0)) for L in (40, 160)]
+    if any(signs):
+        holds = [bool(sign) for sign in signs]
+    else:
+        holds = None if None in signs else False
     return claim(
         f"Invaded clusters overestimate z_c (q = {q})",
         "the bias is " + ", ".join(f"{bias(q, L)} at L = {L}" for L in (20, 40, 160)),
-        [bool(sign) for sign in signs]
-        if any(signs)
-        else None
-        if None in signs
-        else False,
+        holds,
         "invaded",
         varied="size",
     )
@@ -414,9 +416,7 @@ for q in (2, 3):
             )
         )
 for q in (4, 5):
-    name = (
-        f"the flow's highest step for q = {q}, against 0; below it means first order"
-    )
+    name = f"the highest ΔP₁ for q = {q}, against 0; below it means first order"
     rows.append(result(name, flow.feature(q, "height").total, 0.0, "flow"))
 for name, kind, lattice in zip(
     ("y₁", "y₂"),

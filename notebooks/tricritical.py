@@ -22,7 +22,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cpotts.analysis import exact
+from cpotts import exact
 from cpotts_study.chapters import flow, repeats, tricritical
 from cpotts_study.chapters.figures import (
     COLOURS,
@@ -39,7 +39,7 @@ use_style()
 # ## Two ways to find it
 #
 # At the tricritical temperature $T_t$, doubling the box leaves $P_1$ alone. So the curves of $P_1$ against $T$ for different $L$ should meet there. And
-# the Coulomb gas says at which height. Small boxes cross too high and too cold, because of the correction in $1/L^2$, so the dotted lines below are only the limit.
+# the Coulomb gas says at which height. Small boxes cross too high and too cold, because of the correction to scaling in $1/L^2$, so the dotted lines below are only the limit.
 
 # %% campaigns=["tricritical"] mystnb={"figure": {"caption": "Top: the chance of wrapping in one direction, at the balance point, with the Coulomb gas's tricritical value dotted. Bottom: the temperature at which each box has that value, and the limit with its error. {ref}`Source <source-fig-crossings>`", "name": "fig-crossings"}, "image": {"alt": "Top, for q = 3 and 3.5 falling lines that are steeper for larger boxes and cross a little above the dotted line; for q = 4 lines that nearly coincide. Bottom, temperatures that fall with L into a narrow band."}} tags=["remove-input"]
 fig, axes = plt.subplots(2, 3, figsize=(7.6, 5.4))
@@ -68,12 +68,12 @@ axes[1, 0].set(ylabel="$T_L$")
 plt.show()
 
 # %% [markdown]
-# 1. **Where $P_1$ stops depending on $L$.** We take the lower zero of the measured curve $f_q$ in {eq}`eq-one-curve`, and find the temperature at which $P_1$ has that value. This uses no
+# 1. **Where $P_1$ stops depending on $L$.** We take the lower zero, or unstable fixed point, of the measured step-scaling function $f_q$ in {eq}`eq-one-curve`, and find the temperature at which $P_1$ has that value. This uses no
 #    number from theory. But for $q = 4$ we take from theory that the arch only touches zero, and use its top. For $q = 3.5$ we ran only three temperatures, so the
 #    curve is less well known, and a parabola counts among its other fits.
 # 2. **Where $P_1$ has the Coulomb-gas value.** This is several times as sharp, but assumes the lattice's universality class.
 #
-# Either way each box gives a temperature $T_L$, which drifts with $L$. We fit $\log T_L = \log T_t + a / L^2$ from $L = 8$ on. The two ways use the same runs, so they
+# Either way each box gives a temperature $T_L$, which drifts with $L$. For its finite-size scaling we fit $\log T_L = \log T_t + a / L^2$ from $L = 8$ on. The two ways use the same runs, so they
 # are not independent: what their agreement tests is the theory.
 
 # %% tags=["remove-input"]
@@ -86,7 +86,7 @@ for q in tricritical.TYPES:
     rows.append(
         {
             "q": q,
-            "misfit of f": f"{flow.Curve(q, flow.Options()).misfit:.1f}",
+            "χ²/dof of f": f"{flow.Curve(q, flow.Options()).misfit:.1f}",
             "fixed P₁, measured": fixed,
             "in theory": f"{exact.tricritical_wrapping(q)[1]:.4f}",
             "T, first way": first,
@@ -123,9 +123,9 @@ for q, T, L, measured, predicted in repeats.chances():
 show_table(rows)
 
 # %% [markdown]
-# ## Exponents for three types
+# ## Tricritical exponents for three types
 #
-# A tricritical point has to be hit by tuning two things, $z$ and $T$, and each has its own exponent.
+# A tricritical point has to be hit by tuning two things, $z$ and $T$, and each has its own renormalisation-group exponent.
 #
 # - Across the transition line, the wrapping curves steepen as $L^{y_1}$. We measure the $z$-derivative of $P(\text{both}) - P(\text{none})$.
 # - Along it, the curves of {numref}`fig-crossings` steepen as $L^{y_2}$. We measure $-dP_1 / d \log T$.
@@ -187,7 +187,7 @@ quote(
 )
 
 # %% [markdown]
-# The fits allow a correction in $1/L^2$. They start at $L = 6$, and are made at the second way's $T_t$, so they are a test of consistency. Their errors include other ranges and powers, and the error of $T_t$. All three exponents are the tricritical ones. In particular $y_1$
+# The fits allow a correction to scaling in $1/L^2$. They start at $L = 6$, and are made at the second way's $T_t$, so they are a test of consistency. Their errors include other ranges and powers, and the error of $T_t$. All three exponents are the tricritical ones. In particular $y_1$
 # is neither the critical value nor the 2 of a first-order transition.
 #
 # ## Answer

@@ -23,7 +23,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cpotts.analysis import exact
+from cpotts import exact
 from cpotts.analysis.statistics import autocorrelation_estimate, fit_line, fit_power
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters.book_data import archived
@@ -41,14 +41,14 @@ use_style()
 # %% [markdown]
 # ## Is it the lattice universality class?
 #
-# At a continuous transition, three things do not depend on the details of a model.
+# At a continuous transition, *finite-size scaling* gives three things that do not depend on the details of a model.
 #
-# - The wrapping curves steepen as $L^{1/\nu}$.
-# - The largest cluster has about $L^D$ particles.
+# - The wrapping curves steepen as $L^{1/\nu}$, where $\nu$ is the correlation-length exponent.
+# - The largest cluster has about $L^D$ particles, where $D$ is its fractal dimension. So the order parameter falls as $L^{D - 2} = L^{-\beta/\nu}$.
 # - The chances of wrapping tend to fixed numbers. The balance ties two of them together, which leaves
-#   the chance of wrapping in exactly one direction.
+#   the chance $P_1$ of wrapping in exactly one direction.
 #
-# The lattice values come from the Coulomb-gas method {cite}`nienhuis1984`, which {doc}`flow` describes. It has one number $g$ for each $q$, with $\sqrt q = -2 \cos(\pi g / 4)$. A finite box misses its limits by a correction that fades
+# The lattice values come from the Coulomb-gas method {cite}`nienhuis1984`, which {doc}`flow` describes. It has one number $g$ for each $q$, with $\sqrt q = -2 \cos(\pi g / 4)$. A finite box misses its limits by a *correction to scaling* that fades
 # as $L^{-\omega}$, with $\omega = 16/g - 4$. That is 2 for discs and $4/3$ for two types, but only $4/5$ for three, and 0 for four. We assume that this correction leads in all three quantities.
 # We fit it, with $\omega$ fixed, to the five boxes from $L = 8$ to 64.
 
@@ -63,7 +63,7 @@ for style, T in enumerate((0, 0.5)):
     ends = np.array([0, places.max()])
     ax.plot(ends, a.value + b.value * ends, color=COLOURS[style], linewidth=0.7)
 ax.plot(0, lattice, "k*", markersize=10, clip_on=False, label="lattice")
-ax.set(xlabel="$L^{-4/5}$", ylabel="P(one direction)", xlim=(0, None))
+ax.set(xlabel="$L^{-4/5}$", ylabel="$P_1$", xlim=(0, None))
 ax.legend()
 plt.show()
 
@@ -76,7 +76,7 @@ for q, T in ((1, 0), (2, 0), (2, 0.5), (3, 0), (3, 0.5)):
     ours = (*cp.corrected_exponents(sizes, omega), chance)
     known = (*exact.critical_exponents(q), exact.critical_wrapping(q)[1])
     rows.append({"q": q, "T": T})
-    for name, a, b in zip(("ν", "D", "P(one direction)"), ours, known, strict=True):
+    for name, a, b in zip(("ν", "D", "P₁"), ours, known, strict=True):
         gaps.append(abs(a.sigmas_from(b)))
         rows[-1][name] = f"{a} vs {b:.4f}"
 assert max(gaps) < 4
@@ -93,7 +93,7 @@ quote(
 
 # %% [markdown]
 # At $L = 32$ and $T = 0$, three types miss the lattice's wrapping chance by {glue:text}`raw_gap` errors. Once the correction is fitted, no entry of the table is more than
-# {glue:text}`worst_gap` errors from the lattice. The errors are statistical, enlarged where a fit is poor, and leave out the further corrections.
+# {glue:text}`worst_gap` errors from the lattice. The errors are statistical, enlarged where a fit is poor, and leave out the further corrections to scaling.
 #
 # Four types are not in the table, because their corrections fade only as $1 / \log L$. Plain powers from $L = 16$ to 64 give $\nu$ = {glue:text}`four_nu` and
 # $D$ = {glue:text}`four_dimension` at $T = 0$, far from the lattice's $2/3$ and $15/8$. That is no evidence either way, and {doc}`flow` makes a better test.
@@ -101,10 +101,10 @@ quote(
 # ## Is the borderline between four and five?
 #
 # A first-order transition leaves two marks that need no comparison of starts. The histogram of $N$ has
-# two peaks, with a valley whose depth in $\log P$ grows as $L$ {cite}`lee1991`. And wrapping in one direction only,
+# two peaks, with a valley whose depth in $\log P$, the *free-energy barrier*, grows as $L$. That is the Lee–Kosterlitz test {cite}`lee1991`. And wrapping in one direction only,
 # which needs two interfaces across the box, becomes impossible.
 
-# %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-order", "caption": "Left: the depth of the valley in $\\log P(N)$. Right: the chance of wrapping in exactly one direction, with the lattice limits for $q = 2, 3, 4$ dotted. $T = 0$. {ref}`Source <source-fig-order>`"}, "image": {"alt": "Left, the valley grows quickly for q = 10 and slowly for q = 5, and stays at zero for q = 2, 3 and 4. Right, the chance is flat for q = 2 and 3, falls slowly for 4 and 5, and falls towards zero for 10."}}
+# %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-order", "caption": "Left: the free-energy barrier, or depth of the valley in $\\log P(N)$. Right: the chance of wrapping in exactly one direction, with the lattice limits for $q = 2, 3, 4$ dotted. $T = 0$. {ref}`Source <source-fig-order>`"}, "image": {"alt": "Left, the valley grows quickly for q = 10 and slowly for q = 5, and stays at zero for q = 2, 3 and 4. Right, the chance is flat for q = 2 and 3, falls slowly for 4 and 5, and falls towards zero for 10."}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.5))
 for style, q in enumerate((2, 3, 4, 5, 10)):
     sizes = cp.boxes(q, 0)
@@ -126,8 +126,8 @@ for style, q in enumerate((2, 3, 4, 5, 10)):
         )
 for ax in (left, right):
     size_axis(ax, [8, 16, 32, 64])
-left.set(ylabel="depth of the valley")
-right.set(ylabel="P(one direction)", ylim=(0, None))
+left.set(ylabel="free-energy barrier")
+right.set(ylabel="$P_1$", ylim=(0, None))
 left.legend()
 plt.show()
 
@@ -150,7 +150,7 @@ quote(
 # %% [markdown]
 # Ten types show both marks: the valley deepens from {glue:text}`ten_small` at $L = 6$ to {glue:text}`ten_large` at
 # $L = 16$. Five types show the beginnings of both. Their valley opens steadily, to {glue:text}`five_barrier` at $L = 64$,
-# where four types have none. Their one-direction chance has fallen to {glue:text}`five_one`, against
+# where four types have none. Their $P_1$ has fallen to {glue:text}`five_one`, against
 # {glue:text}`four_one` for four. That is already below {glue:text}`limit`, the lowest limit that a continuous lattice transition has,
 # and it is still falling.
 #
@@ -158,9 +158,9 @@ quote(
 # $\nu$ of five types is {glue:text}`five_nu`, still far from the $1/2$ of a first-order transition. A box much smaller than the first-order length looks
 # almost critical. {doc}`flow` gets round that by raising the temperature, and infers that five types are of first order, and four not.
 #
-# ## How fast is the algorithm?
+# ## Critical slowing down
 #
-# At $z_c$ the autocorrelation time grows as a power of $L$, the dynamic exponent.
+# At $z_c$ the autocorrelation time grows as a power of $L$, the *dynamic critical exponent*.
 
 # %% tags=["remove-input"] campaigns=["dynamics"] mystnb={"figure": {"name": "fig-slowing", "caption": "The autocorrelation time of the density at the critical activity, $T = 0$. {ref}`Source <source-fig-slowing>`"}, "image": {"alt": "Three rising lines on logarithmic axes, steeper for larger q."}}
 fig, ax = plt.subplots()

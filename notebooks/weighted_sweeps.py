@@ -13,7 +13,7 @@
 # ---
 
 # %% [markdown]
-# # Through the bottleneck
+# # Through the bottleneck: multicanonical sampling
 #
 # At a strong first-order transition the sweep is trapped. To get from one phase to the other it must pass
 # through boxes that hold both, and those are exponentially rare. The paper uses that bottleneck to detect the transition
@@ -23,13 +23,14 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts.analysis.statistics import fit_power
-from cpotts.analysis.weights import flat_range, learn_weights, round_trips
+from cpotts.analysis.weights import flat_range, round_trips
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters import interfaces
 from cpotts_study.chapters.figures import (
     COLOURS,
+    MARKERS,
     plot_estimates,
     quote,
     show_table,
@@ -51,10 +52,10 @@ use_style()
 # $$ (eq-weighted)
 #
 # where $\chi$ is the random-cluster measure {eq}`eq-random-cluster`. Any mean under $\chi$ is then a ratio of two
-# means under $\chi_W$, namely $\langle f / W \rangle_W / \langle 1 / W \rangle_W$. This is Berg and Neuhaus's multicanonical idea {cite}`berg1992`. On the lattice, Janke and Kappler
+# means under $\chi_W$, namely $\langle f / W \rangle_W / \langle 1 / W \rangle_W$. This is Berg and Neuhaus's *multicanonical sampling* {cite}`berg1992`. On the lattice, Janke and Kappler
 # did the like with a weight on the number of bonds {cite}`janke1994`.
 #
-# A sweep renews every particle, and we cannot bend each of its steps to a weight that depends on the whole
+# A sweep renews every particle, and we cannot bend each of its parts to a weight that depends on the whole
 # graph. Instead we leave the sweep as it is, and use all of it as one proposal.
 #
 # ```{prf:algorithm} One weighted sweep
@@ -83,7 +84,7 @@ use_style()
 # G, \; X_0, \; X_1, \; \dots, \; X_q, \; G'
 # $$
 #
-# is a Markov chain. Read from right to left it is again one, so it is enough to reverse each step.
+# is a Markov chain. Read from right to left it is again one, so it is enough to reverse each link.
 #
 # The pair $(G, X_0)$ has the joint law {eq}`eq-joint`, whichever of the two is drawn first. So $X_0$ has the Gibbs law $\mu$, and
 # $G$ arises from it by drawing the edges. Next, $X_{a-1}$ and $X_a$ share all other types, and given those their particles of type $a$ are two
@@ -102,9 +103,9 @@ use_style()
 # The proof shows where care is needed. It is the graph *without* types that moves reversibly, so after a rejection
 # the old graph must get new types, not its old ones.
 #
-# The random scan needs no renaming. Its step marks each cluster with chance $1/q$, redraws the marked part
+# The random scan needs no renaming. Its update marks each cluster with chance $1/q$, redraws the marked part
 # from its conditional law given the rest, and forgets the marks. That reads the same in both directions, and so do
-# $\lceil q \rceil$ such steps in a row.
+# $\lceil q \rceil$ such updates in a row.
 #
 # The tests check the code against the exactly solvable tiny box, and against the weight $r^K$, which
 # by {eq}`eq-random-cluster` must turn $q$ types into $rq$. Each is shown to reject a wrong rule in step 3.
@@ -112,18 +113,19 @@ use_style()
 # ## Learning the weights
 #
 # Any weights are exact, but only good ones help. A sweep changes $K$ by about $\sqrt K$, so the chain
-# diffuses freely if the histogram of $\sqrt K$ is flat between the two phases. `learn_weights` gets there by
-# lowering $W$ wherever the chain lingers, ever more gently, as Wang and Landau's method does on the lattice
+# diffuses freely if the histogram of $\sqrt K$ is flat between the two phases. `cpotts.learn_weights` gets there by
+# lowering $W$ wherever the chain lingers, ever more gently, as the Wang–Landau method does on the lattice
 # {cite}`berg2010`. The weights are then frozen, since the proposition says nothing of weights that change.
 #
 # Here are fifty types, at the transition that {doc}`equal_pressures` found. A *round trip* leads from the peak of $K$ in one phase to
 # that in the other, and back.
 
 # %%
-model = ck.Model(q=50, z=3.635, L=6)
+model = cpotts.Model(q=50, z=3.635, L=6)
 
-plain = ck.simulate(model, 20_000, start="ordered", seed=1)
-weighted = ck.simulate(model, 20_000, start=learn_weights(model, 30_000, seed=1))
+plain = cpotts.simulate(model, 20_000, start="ordered", seed=1)
+start = cpotts.learn_weights(model, 30_000, seed=1)
+weighted = cpotts.simulate(model, 20_000, start=start)
 
 peaks = flat_range(weighted.log_weights)
 print(round_trips(plain, peaks), "and", round_trips(weighted, peaks), "round trips")
@@ -149,7 +151,7 @@ for ax, q in zip(axes, (10, 50), strict=True):
         sides = [run.spec.sides[0] for run in runs]
         times, errors = np.transpose([interfaces.trip_time(run) for run in runs])
         bars = times * abs(np.exp(np.outer([-1, 1], errors / times)) - 1)
-        ax.errorbar(sides, times, bars, marker="os"[style], label=name)
+        ax.errorbar(sides, times, bars, marker=MARKERS[style], label=name)
     ax.set(yscale="log", xlabel="$L$", xticks=sides, title=f"$q = {q}$")
 axes[0].set(ylabel="sweeps for a round trip", ylim=(300, 3e6))
 axes[0].legend()
@@ -193,7 +195,7 @@ quote(
 # The power law need not last. In a large box the minority phase must change its shape on the way, from a droplet to
 # a strip, and no weight on $K$ removes the barrier between those shapes.
 #
-# ## Two peaks, and the valley between
+# ## The free-energy barrier and the interface tension
 #
 # With the weights taken out, one run gives the law of the density all the way across. We show it where the two peaks weigh the same,
 # a little below the balance point, at which order is $q$ times as likely.
@@ -211,7 +213,7 @@ plt.show()
 
 # %% [markdown]
 # Half-way between the peaks the box holds a strip of each phase, with two interfaces of length $L$. If each unit
-# length of interface lowers $\log P$ by the *tension* $\sigma$, then the valley's depth is
+# length of interface lowers $\log P$ by the *interface tension* $\sigma$, then the valley's depth, which is the *free-energy barrier*, is
 #
 # $$
 # \log \frac{P_{\rm peak}}{P_{\rm valley}} = 2 \sigma L + \text{const}
@@ -223,7 +225,7 @@ plt.show()
 # also falls as $e^{-2 \sigma L}$. It has a prefactor $L$: each interface can lie anywhere, which gives $L^2$, and each
 # is a random walk that must close up round the torus, which costs $L^{-1/2}$ twice. (This is a physicist's argument, not a proof.)
 
-# %% tags=["remove-input"] campaigns=["bottleneck"] mystnb={"figure": {"name": "fig-tension", "caption": "The valley's depth (filled) and $\\log(L / P_1)$ (open) against $L$. Each should become a line of slope $2 \\sigma$. {ref}`Source <source-fig-tension>`"}, "image": {"alt": "For each of 10 and 50 types, two pairs of nearly straight and nearly parallel rising lines, steeper at T = 0.5 than at T = 0."}}
+# %% tags=["remove-input"] campaigns=["bottleneck"] mystnb={"figure": {"name": "fig-tension", "caption": "The free-energy barrier (filled) and $\\log(L / P_1)$ (open) against $L$. Each should become a line of slope $2 \\sigma$. {ref}`Source <source-fig-tension>`"}, "image": {"alt": "For each of 10 and 50 types, two pairs of nearly straight and nearly parallel rising lines, steeper at T = 0.5 than at T = 0."}}
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 3.2))
 for ax, q in zip(axes, (10, 50), strict=True):
     for style, T in enumerate((0, 0.5)):
@@ -235,7 +237,7 @@ for ax, q in zip(axes, (10, 50), strict=True):
             ax, sides, costs, style, linestyle=":", markerfacecolor="white"
         )
     ax.set(xlabel="$L$", title=f"$q = {q}$", ylim=(0, None))
-axes[0].set(ylabel="cost of two interfaces")
+axes[0].set(ylabel="free energy of two interfaces")
 axes[0].legend(loc="lower right")
 plt.show()
 
@@ -268,8 +270,8 @@ quote(
 )
 
 # %% [markdown]
-# Each $\sigma$ is fitted to the depths in the three largest boxes. Its error includes the largest shift on taking two boxes or
-# four, or strips for depths; the error of the strips' own column is statistical only. The valleys are still rounded, where two independent
+# Each $\sigma$ is fitted to the barriers in the three largest boxes. Its error includes the largest shift on taking two boxes or
+# four, or strips for barriers; the error of the strips' own column is statistical only. The valleys are still rounded, where two independent
 # interfaces would leave a flat bottom, so these are effective tensions, most of all for ten types. There the strips' value also leans on the prefactor $L$.
 # The tension grows with $q$, and also with $T$.
 #
@@ -285,4 +287,4 @@ quote(
 # Yes. Accepting or rejecting whole sweeps is exact for any weight on the number of clusters, and with learned weights
 # the time to cross grows about as $L^2$, in the boxes tried. For fifty types that turns {glue:text}`trips_without` round trip into {glue:text}`trips_with`. The barrier that the weights remove is that of two
 # interfaces, with a tension from {glue:text}`weak` for ten cold types to {glue:text}`strong` for fifty warm ones.
-# [`cpotts locate`](../book/locate.md) uses these weights by itself wherever the phases separate.
+# [`cpotts locate`](../book/locate.md) uses these weights by itself where the phases separate, and equal pressures where the barrier is high.

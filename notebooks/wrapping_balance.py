@@ -22,7 +22,7 @@
 import matplotlib.pyplot as plt
 from scipy.optimize import brentq
 
-import cpotts_kernel as ck
+import cpotts
 from cpotts_study.chapters import critical_points as cp
 from cpotts_study.chapters.book_data import published
 from cpotts_study.chapters.figures import (
@@ -63,7 +63,7 @@ use_style()
 # \frac{P(\text{both})}{P(\text{none})} \approx q \, e^{(p_{\rm ord} - p_{\rm dis}) V}.
 # $$
 #
-# At $z_c$ the pressures are equal, and that is {eq}`eq-balance`. With any other factor, the solution would be off by an amount of order $1/V$.
+# At $z_c$ the pressures are equal, and that is {eq}`eq-balance`. This is the equal-weight rule. With any other factor, the solution would be off by an amount of order $1/V$.
 #
 # ### At a continuous transition: duality
 #
@@ -90,14 +90,14 @@ use_style()
 # without a duality the same idea underlies Jacobsen and Scullard's *critical polynomial*, which converges very fast {cite}`jacobsen2012,jacobsen2015`. Xu, Wang, Hu and Deng applied it to discs {cite}`xu2021`.
 # For our model neither argument is a proof, so we shall measure how the solution drifts with $L$.
 #
-# ## One run is enough
+# ## One run is enough: histogram reweighting
 #
 # The weight depends on $z$ only through $z^N$. So a sweep made at $z_0$ counts at $z$ with the factor $(z / z_0)^N$, which is
-# called *reweighting* {cite}`ferrenberg1988`. Give a sweep the score 1 if it wraps both ways, and $-q$ if it does not wrap. The balance is where the reweighted scores cancel.
+# called *histogram reweighting* {cite}`ferrenberg1988`. Give a sweep the score 1 if it wraps both ways, and $-q$ if it does not wrap. The balance is where the reweighted scores cancel.
 
 # %%
 q, L, z0 = 3, 12, 1.9  # edit these; z0 need only be close
-run = ck.simulate(ck.Model(q, z0, L=L), 50_000, 500, seed=1)
+run = cpotts.simulate(cpotts.Model(q, z0, L=L), 50_000, 500, seed=1)
 
 score = (run.wrapping == 2) - q * (run.wrapping == 0)
 excess = run.particles - run.particles.mean()  # keeps the powers small
@@ -105,9 +105,10 @@ z = brentq(lambda z: score @ (z / z0) ** excess, z0 - 0.05, z0 + 0.05)
 print(f"balance at z = {z:.3f}")
 
 # %% [markdown]
-# ## Does it drift?
+# ## Finite-size scaling: does it drift?
 #
-# The archive has longer runs in five boxes for each $q$ and $T$, with errors from a jackknife.
+# The archive has longer runs in five boxes for each $q$ and $T$, with errors from a jackknife. Each box's balance point $z_L$ is a
+# *pseudo-critical* activity, and finite-size scaling takes it to $L = \infty$.
 
 # %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-drift", "caption": "The balance point against the box size, measured from each extrapolated $z_c$, whose error is the grey band. {ref}`Source <source-fig-drift>`"}, "image": {"alt": "Eight small panels of points with error bars, all scattered about zero within a few thousandths."}}
 fig, axes = plt.subplots(2, 4, sharex=True, sharey=True, figsize=(7.6, 4))
