@@ -23,7 +23,7 @@ import matplotlib.pyplot as plt
 
 from cpotts.analysis import mean_field
 from cpotts.analysis.exact import pair_weight
-from cpotts_study.chapters import phase_diagram, phase_pictures, tricritical
+from cpotts_study.chapters import phase_diagram, phase_pictures, searches, tricritical
 from cpotts_study.chapters.book_data import published
 from cpotts_study.chapters.figures import (
     COLOURS,
@@ -36,7 +36,7 @@ from cpotts_study.chapters.figures import (
 use_style()
 
 # %% [markdown]
-# ## The limit of high temperature
+# ## Mean-field theory: the limit of high temperature
 #
 # When $T$ is large, an unlike neighbour lowers a particle's weight only by the small fraction $1 - s \approx 1/T$. It then takes a density of order $T$ to
 # produce order, and each particle has very many neighbours. So it is natural to count in the units
@@ -90,6 +90,11 @@ points = phase_diagram.points()
 orders = {"first": phase_diagram.FIRST, "continuous": phase_diagram.CONTINUOUS}
 judged = [p for p in points if p.order and p.verdict.order != "undecided"]
 assert all(orders[p.verdict.order] == p.order for p in judged)
+assert not any(p.basis == "assumed" for p in points)
+surveys = [searches.survey(request) for request in searches.requests()]
+pure = {(s.request.q, s.request.T) for s in surveys if s.pure_densities is not None}
+pure |= {(10, 0), (10, 0.5)}  # from the chapter on equal pressures
+jumps = {(p.q, p.T) for p in points if p.jump}
 hottest = [phase_diagram.line(q)[-1] for q in phase_diagram.TYPES]
 ratios = {
     p.q: p.z.scaled(mean_field.scale(p.T) / mean_field.transition(p.q).activity)
@@ -99,21 +104,22 @@ quote(
     count=sum(p.order is not None for p in points),
     measured=sum(p.verdict.basis == "measured" for p in judged),
     compared=sum(p.verdict.basis == "comparison" for p in judged),
-    assumed=" and ".join(
-        f"q = {p.q} at T = {p.T:g}" for p in points if p.basis == "assumed"
-    ),
+    searched=len(surveys),
+    by_pressures=sum(s.by_pressures is not None for s in surveys),
+    pure_jumps=len(jumps & pure),
+    other_jumps=len(jumps - pure),
     near=f"{max(abs(ratios[q].value - 1) for q in (3, 4, 5, 10)):.1%}",
     two=f"{ratios[2].value - 1:.0%}",
 )
 
 # %% [markdown]
-# There are {glue:text}`count` points. The hottest come from [`cpotts locate`](../book/locate.md), and the rest from the campaigns of the last chapters. The lines of many types stop
-# earlier, because their barrier soon defeats even the weights. The hottest point of each $q \ge 3$ is within {glue:text}`near` of the mean-field value. Two types come in more slowly, and are still
+# There are {glue:text}`count` points. Of these, {glue:text}`searched` hot ones come from [`cpotts locate`](../book/locate.md), and the rest from the campaigns of the last chapters. In {glue:text}`by_pressures` of those
+# searches the free-energy barrier was high, and $z_c$ comes from [equal pressures](equal_pressures.ipynb). The hottest point of each $q \ge 3$ is within {glue:text}`near` of the mean-field value. Two types come in more slowly, and are still
 # {glue:text}`two` above it: at a continuous transition the fluctuations that mean-field theory ignores are at their largest.
 #
 # For $q$ = 3, 4 and 5 the marks follow the flow. As a check, the rules of `cpotts locate` find the order directly in the boxes of {glue:text}`measured` points, and by comparison with the Coulomb gas at
-# {glue:text}`compared` more. All agree. For
-# {glue:text}`assumed` the boxes were too few or too small, and we assume the order of the cooler points.
+# {glue:text}`compared` more. All agree. They include
+# every point of two and of ten types, so no order is merely assumed.
 #
 # ## The jump in density
 
@@ -136,7 +142,9 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# We give a jump only where three or more boxes show a deep valley that clearly grows. That leaves out the weak transitions, whose length exceeds our boxes, and the hottest point of ten types. All the numbers are in
+# We give a jump only where first order shows directly: as a high free-energy barrier that clearly grows over three or more boxes, or as two phases that last at equal pressures. That leaves out the weak
+# transitions, whose length exceeds our boxes. At {glue:text}`pure_jumps` points the two densities come from runs that each kept one pure phase. At the other {glue:text}`other_jumps` they are the means given disorder and given order in
+# boxes that pass between the phases, extrapolated in $1/V$. All the numbers are in
 # {download}`phase_diagram.csv <data/phase_diagram.csv>`.
 #
 # ## The map of the order

@@ -16,12 +16,13 @@
 # # Three dimensions
 #
 # The paper stays in the plane, but the kernel does not have to. **Where is the transition in space, and of which order is it?** We ask at $T = 0$, for
-# two types, which is Widom and Rowlinson's original mixture {cite}`widom1970`, and for three.
+# two types, which is the original Widom–Rowlinson mixture {cite}`widom1970`, and for three.
 
 # %% tags=["hide-cell"]
 import matplotlib.pyplot as plt
 import numpy as np
 
+from cpotts.transitions.boxes import valley_growth
 from cpotts.transitions.order import judge
 from cpotts_study.chapters import cubes
 from cpotts_study.chapters.book_data import published
@@ -68,20 +69,20 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# They cross only roughly, because $W^*$ is approached slowly. We assume the Ising class, whose exponents are $\nu$ = {glue:text}`nu` and, for the leading correction, $\omega$ = {glue:text}`omega`
-# {cite}`hasenbusch2010`. Near the transition, then,
+# They cross only roughly, because $W^*$ is approached slowly. We assume the Ising class, whose exponents are $\nu$ = {glue:text}`nu` and, for the leading correction to scaling, $\omega$ = {glue:text}`omega`
+# {cite}`hasenbusch2010`. Near the transition, finite-size scaling then gives
 #
 # $$
 # W_L(z) = W^* + W_L' \, (z - z_c) + b L^{-\omega}, \qquad
 # \rho_L(z_c) = \rho_c + L^{1/\nu - 3} \, (a + a' L^{-\omega}),
 # $$
 #
-# where the slope $W_L'$ is measured. The table shows this fit, its rivals, and what happens without $\omega$. Its errors are statistical, and a misfit is the larger $\chi^2$ per degree of freedom of the two fits.
+# where the slope $W_L'$ is measured. The table shows this fit, its rivals, and what happens without $\omega$. Its errors are statistical, and χ²/dof is the larger chi-squared per degree of freedom of the two fits.
 
 # %% tags=["remove-input"]
 bare = {f"no ω, from L = {L}": cubes.CriticalFit(L, ()) for L in (8, 12, 16, 24)}
 show_table(
-    {"fit": name, "z_c": fit.z, "ρ_c": fit.rho, "misfit": f"{fit.misfit:.1f}"}
+    {"fit": name, "z_c": fit.z, "ρ_c": fit.rho, "χ²/dof": f"{fit.misfit:.1f}"}
     for name, fit in (cubes.fits() | bare).items()
 )
 
@@ -121,7 +122,7 @@ quote(
 # Mean-field theory has a jump for three types ({doc}`phase_diagram`), and it should do better in space than in the plane. There is no Coulomb gas here to compare with, so we look directly for the
 # two marks of first order.
 
-# %% tags=["remove-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-three-in-space", "caption": "Three types in space. Left: the law of the density, where wrapping and no wrapping are equally likely. Middle: the depth of its valley, against the area of an interface. Right: the chance of wrapping in some directions but not all. {ref}`Source <source-fig-three-in-space>`"}, "image": {"alt": "Left, one broad peak splits into two as the cube grows. Middle, the valley deepens. Right, the chance falls steadily."}}
+# %% tags=["remove-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-three-in-space", "caption": "Three types in space. Left: the law of the density, where wrapping and no wrapping are equally likely. Middle: the free-energy barrier, or depth of its valley, against the area of an interface. Right: the chance of wrapping in some directions but not all. {ref}`Source <source-fig-three-in-space>`"}, "image": {"alt": "Left, one broad peak splits into two as the cube grows. Middle, the valley deepens. Right, the chance falls steadily."}}
 boxes = cubes.three_types()
 sides = np.array([box.L for box in boxes])
 fig, (left, middle, right) = plt.subplots(
@@ -134,16 +135,23 @@ for box in boxes[1:]:
 left.set(xlabel=r"$\rho$", ylabel="probability density")
 left.legend(title="$L$", handlelength=1)
 plot_estimates(middle, sides**2, [box.valley for box in boxes], linestyle="-")
-middle.set(xlabel="$L^2$", ylabel="depth of the valley")
+middle.set(xlabel="$L^2$", ylabel="free-energy barrier")
 plot_estimates(right, sides, [box.partial_wrapping for box in boxes], linestyle="-")
-size_axis(right, [8, 12, 20, 38])
+size_axis(right, [8, 12, 20, 30])
 right.set(ylabel="$P_1$", ylim=(0, None))
 plt.show()
 
 # %% tags=["remove-cell"]
 three = cubes.three_type_transition()
-assert judge(boxes, 3, 3)[:2] == ("first", "measured")
+short = cubes.too_short_cube()
+assert boxes[-1].valley.sigmas_from(boxes[2].valley) > 4
+assert boxes[-1].partial_wrapping.sigmas_from(boxes[2].partial_wrapping) < -4
+assert judge(boxes, 3, 3).order == "undecided"
+assert judge([*boxes, short], 3, 3)[:2] == ("first", "measured")
 quote(
+    growth=valley_growth(boxes)[2],
+    short_length=f"{short.independent_samples:.0f}",
+    short_valley=short.valley,
     small_valley=boxes[2].valley,
     large_valley=boxes[-1].valley,
     three=three.z.total,
@@ -152,10 +160,13 @@ quote(
 )
 
 # %% [markdown]
-# Both are there. The valley, measured as the dip of $\log P$ below its concave hull, deepens from {glue:text}`small_valley` at $L = 16$ to {glue:text}`large_valley` at $L = 38$, and the boxes pass the test for first order that [`cpotts locate`](../book/locate.md) applies. By its rules the transition
-# is at $z_c$ = {glue:text}`three`, between the densities {glue:text}`sparse` and {glue:text}`dense`. The jump is small, and our cubes are only just large enough to show it.
+# Both are there. The free-energy barrier, measured as the dip of $\log P$ below its concave hull, grows from {glue:text}`small_valley` at $L = 16$ to {glue:text}`large_valley` at $L = 30$. But its last growth, {glue:text}`growth` per unit of $\log L$,
+# falls just short of the test for first order that [`cpotts locate`](../book/locate.md) applies. A cube of side 38 goes on to {glue:text}`short_valley`, and with it the test would be passed. Its run is only
+# {glue:text}`short_length` autocorrelation times long, [too short](../book/statistics.md#short-runs) for that error to be trusted, so it enters no result.
+#
+# The transition is at $z_c$ = {glue:text}`three`. If it is of first order, as all this suggests, the density jumps from {glue:text}`sparse` to {glue:text}`dense`.
 #
 # ## Answer
 #
-# Two types have a continuous transition at $z_c$ = {glue:text}`z_c`, with the Ising model's $\nu$. Three types have a weak first-order one at {glue:text}`three`, even at $T = 0$, where
-# in the plane it takes five.
+# Two types have a continuous transition at $z_c$ = {glue:text}`z_c`, with the Ising model's $\nu$. Three types order at {glue:text}`three`. They show both marks of a weak first-order transition even at $T = 0$, where
+# in the plane it takes five, but the cubes that ran long enough do not quite settle it.
