@@ -15,7 +15,7 @@ It reads from the top down, since Numba resolves names only when it compiles:
 1. What a user calls and gets back.
 2. The plain sampler, whole. To see the algorithm, start there, at ``_sweep``.
 3. The other parts: measurements, set-up, potentials, other samplers, graphs and dissociation.
-4. The shortcuts, each a twin of one plain step.
+4. The shortcuts, each a twin of one plain routine.
 5. Machine instructions.
 
 One rule shapes the code: *no shortcut may change a bit of the output*. Each
@@ -88,8 +88,10 @@ __all__ = [
 
 #: Raised by any change that alters seeded output.
 STREAM_VERSION = 1
+#: The names that :func:`simulate` takes as ``sampler``.
 SAMPLERS = ("systematic", "random-scan", "birth-death")
 _CHAINS = (*SAMPLERS, "invaded")  # what a State can continue
+#: The names that it takes as ``start``.
 STARTS = ("ordered", "disordered", "crystal")
 #: Most particles a box may be expected to hold: L = 4096 at density 5.9.
 MAX_PARTICLES = 10**8
@@ -3042,7 +3044,7 @@ def _expected_density(model: Model) -> float:
 
 
 # ======================================================================================
-# 4. THE SHORTCUTS: twins of the plain steps, which give the same bits sooner
+# 4. THE SHORTCUTS: twins of the plain routines, which give the same bits sooner
 # ======================================================================================
 # Three habits run through them. Eight numbers are worked on at once (section 5). Items pass
 # in batches through one short loop after another, each of which writes flags where the plain
