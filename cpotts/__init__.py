@@ -20,7 +20,7 @@ _HOMES = {
     "cpotts_kernel": "Configuration Model Potential Run draw_graph frames invade simulate",
     "cpotts.analysis._means": "mean",
     "cpotts.analysis.reweighting": "Histograms",
-    "cpotts.analysis.statistics": "Estimate autocorrelation_time",
+    "cpotts.analysis.statistics": "Estimate ShortRunWarning autocorrelation_time",
     "cpotts.analysis.structure": "pair_correlations structure_factors",
     "cpotts.analysis.weights": "learn_weights",
     "cpotts.campaigns._scan": "scan",
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from cpotts.analysis._means import mean as mean
     from cpotts.analysis.reweighting import Histograms as Histograms
     from cpotts.analysis.statistics import Estimate as Estimate
+    from cpotts.analysis.statistics import ShortRunWarning as ShortRunWarning
     from cpotts.analysis.statistics import autocorrelation_time as autocorrelation_time
     from cpotts.analysis.structure import pair_correlations as pair_correlations
     from cpotts.analysis.structure import structure_factors as structure_factors

@@ -32,8 +32,8 @@ from cpotts_study.chapters.figures import quote
 # the distance 1, and at the default $T = 0$ they cannot come closer. The ensemble is grand
 # canonical: you set the activity $z$, and the number of particles varies.
 #
-# One Swendsen–Wang sweep renews every position and every type. The first call compiles the
-# sampler, so it takes longer than later ones.
+# One Swendsen–Wang sweep renews every position and every type, and the `burn_in` sweeps are left out of
+# all means. The first call compiles the sampler, so it takes longer than later ones.
 
 # %%
 import cpotts
@@ -47,6 +47,7 @@ run
 #
 # A run has an array for each observable, with a value for every sweep. `run.rho` is the density.
 # `run.gamma` is the order parameter: the share of the particles that are in the largest cluster.
+# At $T = 0$ a cluster is a group of particles linked by distances of at most 1.
 
 # %% campaigns=[] mystnb={"figure": {"name": "fig-tour-run", "caption": "A run near the transition of three types. {ref}`Source <source-fig-tour-run>`"}, "image": {"alt": "The density and the largest cluster's share against the sweep. Both wander widely round their means, and rise and fall together."}}
 cpotts.plot(run)
@@ -90,7 +91,7 @@ runs
 
 # %% [markdown]
 # The result is an archive. `runs.table()` gives it as a pandas `DataFrame`, and
-# `runs.select(L=16)` picks some of its runs.
+# `runs.select(L=16)` picks some of its runs. Give several sizes as a list, since a tuple is one rectangular box.
 
 # %% campaigns=[] mystnb={"figure": {"name": "fig-tour-scan", "caption": "Order sets in more sharply in the larger box. {ref}`Source <source-fig-tour-scan>`"}, "image": {"alt": "The density and the largest cluster's share rise with z, more steeply for L = 16 than for L = 8."}}
 cpotts.plot(runs)
@@ -106,7 +107,7 @@ histograms = cpotts.Histograms(runs.select(L=16))
 histograms.density(1.85)
 
 # %% [markdown]
-# Here is the chance that a cluster wraps round the box in both directions. At a critical point
+# A cluster *wraps* if it meets itself round the periodic box. Here is the chance of that in both directions. At a critical point
 # it hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
 # its simplest.
 
@@ -117,15 +118,16 @@ import numpy as np
 grid, chance = np.linspace(1.7, 2.1, 81), {}
 fig, ax = plt.subplots(figsize=(6, 3.2))
 for L in (8, 16):
-    ensemble = cpotts.Histograms(runs.select(L=L)).whole
-    chance[L] = np.array([ensemble.wrapping(z)[2] for z in grid])
+    histograms = cpotts.Histograms(runs.select(L=L))
+    chance[L] = np.array([histograms.wrapping(z, 2).value for z in grid])
     ax.plot(grid, chance[L], label=f"L = {L}")
 ax.set(xlabel="activity $z$", ylabel="chance of wrapping both ways")
 ax.legend()
 plt.show()
 
 # %% tags=["remove-cell"]
-(crossing,) = grid[1:][np.diff(chance[16] > chance[8])]
+(before,) = np.flatnonzero(np.diff(chance[16] > chance[8]))
+crossing = np.interp(0, (chance[16] - chance[8])[before:][:2], grid[before:][:2])
 quote(tour_crossing=f"{crossing:.2f}")
 
 # %% [markdown]
@@ -135,6 +137,7 @@ quote(tour_crossing=f"{crossing:.2f}")
 #
 # `locate` does all this for you. It needs no guess, and grows its boxes until it has the critical
 # activity to the `error` that you ask for. It also tells the order of the transition, and shows why.
+# This call takes some seconds; `announce=print` would tell what it is doing.
 
 # %% tags=["nbval-ignore-output"]
 found = cpotts.locate(q=10, error=0.01)
@@ -147,7 +150,7 @@ assert found.order == "first"
 quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
 
 # %% [markdown]
-# Three types order gradually, but ten do not. The density's histogram has two peaks, and the
+# Three types order gradually, as {doc}`flow` shows, but ten do not. The density's histogram has two peaks, and the
 # valley between them, a free-energy barrier, deepens as the box grows. At the transition the
 # density jumps from {glue:text}`tour_sparse` to {glue:text}`tour_dense`. Your code finds these
 # numbers in `found.z_c`, `found.error` and `found.densities`.

@@ -36,4 +36,11 @@ def test_it_is_still_a_pair():
     assert (value, error) == A == (A[0], A[1])
     assert A + ("x",) == (1.5, 0.001, "x") and ("x",) + A == ("x", 1.5, 0.001)
     assert np.array([A, B]).shape == (2, 2)
-    assert (np.array([2, 4]) * A).tolist() == (A * np.array([2, 4])).tolist() == [3, 0.004]
+    assert np.isfinite(A).all() and np.add(A, (1, 1)).tolist() == [2.5, 1.001]
+
+
+def test_numpy_does_not_take_the_error_for_a_second_value():
+    assert np.array([2, 4]) * A == A * np.array([2, 4]) == [2 * A, 4 * A]
+    assert np.sqrt(Estimate(4, 0.1)) == (2, 0.025)
+    assert tuple(np.log(np.exp(B))) == pytest.approx(tuple(B))
+    assert (f"{A:.3f}", f"{A:>11}", f"{A}") == ("1.500 ± 0.001", " 1.5000(10)", str(A))

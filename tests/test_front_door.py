@@ -69,7 +69,14 @@ def test_a_scan_is_the_campaign_of_its_keys(runs, tmp_path):
     cpotts.scan(**KEYS | {"z": np.array([1.8]), "L": range(6, 9, 2)}, out=tmp_path)
     kept = cpotts.scan(**KEYS | {"workers": 2}, out=tmp_path)
     sums = [[run.checksum for run in each] for each in (runs, kept, cpotts.load(tmp_path))]
-    assert sums[0] == sums[1] == sums[2]
+    assert sums[0] == sums[1] and sorted(sums[1]) == sorted(sums[2])
+    more = cpotts.scan(**KEYS | {"z": np.arange(1.8, 2.01, 0.1)[1:], "L": 6}, out=tmp_path)
+    assert more.values("z") == [1.9, 2.0] and len(cpotts.load(tmp_path)) == 5
+    (tmp_path / "campaign.toml").write_text("")
+    with pytest.raises(CampaignError, match="another out"):
+        cpotts.scan(**KEYS, out=tmp_path)
+    with pytest.warns(UserWarning, match="is one box"):
+        cpotts.scan(q=2, z=(1, 2), L=(3, 4), sweeps=1)
 
 
 def test_a_scan_takes_python_values_and_leaves_no_file(tmp_path, monkeypatch, capsys):
@@ -99,6 +106,7 @@ def test_live_and_archived_runs_give_the_same(runs):
     live = [again(result) for result in stored]
     for name in ("rho", "gamma", "d_perc", "wrapping", "clusters"):
         assert cpotts.mean(live[0], name) == cpotts.mean(stored[0], name)
+    assert np.array_equal(live[0].gamma, stored[0].gamma) and live[0].model == stored[0].model
     assert cpotts.Histograms(live).density(1.85) == cpotts.Histograms(stored).density(1.85)
     assert Box(cpotts.Histograms(live[1])).z == Box(cpotts.Histograms(stored[1])).z
     assert weights.round_trips(live[0]) == weights.round_trips(stored[0]) > 0
@@ -146,7 +154,8 @@ def test_what_cannot_take_a_live_run_says_so(runs, tmp_path):
 
 
 def test_a_slice_is_an_archive_and_still_serves_as_a_tuple(runs):
-    assert len(runs[:1].table()) == 1
+    assert len(runs[:1].table()) == 1 and str(runs).count("\n") == 4
+    assert runs[runs.table().z > 1.85] == runs.select(z=1.9) and runs[[0]] + runs[1] == runs[:2]
     assert runs[:2] == (runs[0], runs[1]) == (runs[0],) + runs[1:2] == runs[:1] + (runs[1],)
 
 

@@ -87,6 +87,14 @@ def test_many_short_runs_do_not_make_a_long_one():
     assert Histograms(runs).independent_samples < 50
 
 
+def test_a_long_run_does_not_vouch_for_a_short_one_at_another_z():
+    runs = simulated("q = 3; L = 8; z = 2.1; sweeps = 20000")
+    histograms = Histograms(runs + simulated("q = 3; L = 8; z = 2.3; sweeps = 25"))
+    histograms.density(2.1)
+    with pytest.warns(st.ShortRunWarning, match="z = 2.3"):
+        histograms.density(2.35)
+
+
 MISSED = [
     ("q = 20; L = 6; z = 4.0; sweeps = 20000; weights = 'flat'", 3.997),
     ("q = 3; z = 1.5; L = 4; sweeps = 20000; weights = { K = [0, 6], log = [0, 30] }", 1.245),

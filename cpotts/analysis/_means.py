@@ -1,10 +1,9 @@
 """One mean for a live run, an archived run and a bare series."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import cpotts_kernel as ck
-from cpotts.analysis._live import as_result
-from cpotts.analysis.results import Result
+from cpotts.analysis._live import AnyRun, as_result
 from cpotts.analysis.statistics import Estimate, mean_estimate
 
 
@@ -16,12 +15,16 @@ def mean(run: Any, name: str | None = None, *, warn: bool = True) -> Estimate:
     numbers, and there is no ``name``. A run that saw too little gives a ``ShortRunWarning``,
     unless ``warn`` is False.
     """
-    if isinstance(run, ck.Run | ck.Invasion | Result):
+    if isinstance(run, Sequence) and len(run) and isinstance(run[0], AnyRun):
+        if len(run) > 1:
+            raise TypeError(
+                f"run must be one run, not {len(run)}; choose it with one(), or see all in table()"
+            )
+        run = run[0]
+    if isinstance(run, AnyRun):
         if name is None:
             raise TypeError('name must say what to average, such as mean(run, "rho")')
         return as_result(run).mean(name, warn)
     if name is not None:
-        raise TypeError(
-            f"run must be one run, not {type(run).__name__}; for several, use Archive(runs).table()"
-        )
+        raise TypeError(f"run must be a run if there is a name, not {type(run).__name__}")
     return mean_estimate(run, warn)

@@ -6,6 +6,7 @@ import json
 import platform
 from dataclasses import dataclass, field
 from importlib import metadata
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,6 +68,10 @@ def package_versions() -> str:
         except metadata.PackageNotFoundError:
             versions[package] = "not installed"
     return json.dumps(versions)
+
+
+def _series_property(name: str) -> Any:
+    return property(lambda run: run.series(name), doc=f'The same as ``series("{name}")``.')
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,6 +148,16 @@ class Result:
             known = ", ".join(["rho", "gamma", "z", *TABLES["sweep"]])
             raise ValueError(f"name must be one of {known}, not {name!r}")
         return values if burn_in else values[self.spec.burn_in :]
+
+    # The series under the names that a live run has for them.
+    particles, rho, gamma, d_perc, clusters, wrapping = map(
+        _series_property, ("particles", "rho", "gamma", "d_perc", "clusters", "wrapping")
+    )
+
+    @property
+    def model(self) -> ck.Model:
+        """The model of a run that is not invaded."""
+        return self.spec.model
 
     def _shares(self, name: str) -> Array:
         if self.spec.weighted:

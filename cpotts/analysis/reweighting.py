@@ -343,15 +343,16 @@ def _runs_in_doubt(runs: list[Result], bins: list[dict[str, Array]]) -> Iterator
                 yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), f"of {run.spec}, {reason}")
 
 
-def _independent_samples(runs: list[Result], bins: list[dict[str, Array]]) -> float:
+def _independent_samples(runs: Iterable[tuple[Result, dict[str, Array]]]) -> float:
     """Return those of a typical run. The jackknife deletes a block of every run at once."""
-    scatter = limit = 0.0
-    for run, its_bins in zip(runs, bins, strict=True):
+    scatter = limit = longest = 0.0
+    for run, its_bins in runs:
         scale = run.spec.sweeps / its_bins["bin_sweeps"].sum()  # weights leave the total free
         variance, squares = _reliability.block_variances(its_bins)
         scatter += variance * scale**2 / run.spec.sweeps
         limit += squares * scale**2 / BLOCKS**2
-    return _blocks.independent_samples(scatter, limit, BLOCKS)
+        longest = max(longest, run.spec.sweeps)
+    return min(_blocks.independent_samples(scatter, limit, BLOCKS), longest)
 
 
 class Histograms:
@@ -366,7 +367,12 @@ class Histograms:
         runs = as_results(results)
         boxes = {(r.spec.q, r.spec.T, r.spec.sides) for r in runs}
         if len(boxes) != 1 or any(r.spec.z == 0 or r.spec.sweeps < BLOCKS for r in runs):
-            raise ValueError(f"results must be Gibbs runs of one q, T and L, of {BLOCKS}+ sweeps")
+            cause = "one is invaded, or too short" if runs else "there are none"
+            if len(boxes) > 1:
+                cause = f"these have {len(boxes)} different ones, so choose with select()"
+            raise ValueError(
+                f"results must be Gibbs runs of one q, T and L, of {BLOCKS}+ sweeps; {cause}"
+            )
         if len({r.spec.potential for r in runs}) > 1:
             raise ValueError("results must be runs of one potential")
         if unfinished := [str(r.spec) for r in runs if not r.finished]:
@@ -406,8 +412,13 @@ class Histograms:
             *_run_that_disagrees(whole, sampled),
             *_runs_in_doubt(runs, bins),
         ]
+        binned = list(zip(runs, bins, strict=True))
         #: The length of a typical run over its autocorrelation time, which the blocks need.
-        self.independent_samples = _independent_samples(runs, bins)
+        self.independent_samples = _independent_samples(binned)
+        self._samples_at = {
+            z: _independent_samples(pair for pair in binned if pair[0].spec.z == z)
+            for z in self.activities
+        }
         links.sort(key=lambda link: -link.error)
         others = ~np.eye(BLOCKS, dtype=bool)  # added anew, as a difference of fractions is not 0
         partial = (ensemble(counts[kept].sum(axis=0), largest[kept].sum(axis=0)) for kept in others)
@@ -429,9 +440,18 @@ class Histograms:
             warn_caller(message, ShortRunWarning)
         return Estimate(value, float(jackknife_error([function(e) for e in self.partial])))
 
+    def _at(self, z: float, function: Callable[[Ensemble], float]) -> Estimate:
+        if np.ndim(z):
+            raise TypeError("z must be one number; for a curve, loop over its values")
+        estimate, nearest = self.estimate(function), min(self.activities, key=lambda a: abs(a - z))
+        if self._samples_at[nearest] < RELIABLE_LENGTH <= self.independent_samples:
+            message = f"the nearest runs, at z = {nearest:g}, are under {RELIABLE_LENGTH} τ"
+            warn_caller(f"{message}, so the error may be too small", ShortRunWarning)
+        return estimate
+
     def density(self, z: float) -> Estimate:
         """Return the mean density at z."""
-        return self.estimate(lambda ensemble: ensemble.density(z))
+        return self._at(z, lambda ensemble: ensemble.density(z))
 
     def gamma(self, z: float) -> Estimate:
         """Return the order parameter at z: the largest cluster's mean share of the particles."""
@@ -440,10 +460,10 @@ class Histograms:
             shares = e.largest_given_n / np.maximum(e.particles, 1)
             return float(e.distribution(e.checked(z)) @ shares)
 
-        return self.estimate(share)
+        return self._at(z, share)
 
     def wrapping(self, z: float, directions: int) -> Estimate:
         """Return the chance at z that clusters wrap in just so many directions."""
         if directions not in range(len(self.sides) + 1):
             raise ValueError(f"directions must be from 0 to {len(self.sides)}, not {directions!r}")
-        return self.estimate(lambda ensemble: ensemble.wrapping(z)[int(directions)])
+        return self._at(z, lambda ensemble: ensemble.wrapping(z)[int(directions)])

@@ -1,5 +1,6 @@
 """Means and error bars of correlated series."""
 
+import functools
 import math
 import numbers
 import operator
@@ -25,8 +26,10 @@ class ShortRunWarning(UserWarning):
 class Estimate(NamedTuple):
     """A value and its standard error. It prints as 1.718(7), or as 5300(1200).
 
-    Arithmetic propagates errors to first order. It takes two estimates to be independent, unless
-    they are one object, so use a jackknife for quantities from the same run.
+    Arithmetic, and NumPy's sqrt, exp and log, propagate errors to first order. Each operation
+    takes its two sides to be independent, unless they are one object. So the error is wrong for a
+    longer formula that uses an estimate twice, or two of the same run: put those in a jackknife.
+    In a list or a table, NumPy and pandas see an estimate as the pair (value, error).
     """
 
     #: The best guess, such as a mean.
@@ -70,6 +73,17 @@ class Estimate(NamedTuple):
     def __abs__(self) -> "Estimate":
         return Estimate(abs(self.value), self.error)
 
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        known = all(isinstance(x, Estimate | numbers.Real | np.ndarray) for x in inputs)
+        if known and method == "__call__" and not options and ufunc in _UFUNCS:
+            return _UFUNCS[ufunc](*inputs)
+        return getattr(ufunc, method)(*map(_as_pair, inputs), **options)
+
+    def __format__(self, spec: str) -> str:
+        if spec[-1:] in tuple("eEfFgG%"):
+            return f"{self.value:{spec}} ± {self.error:{spec}}"
+        return format(str(self), spec)
+
     def __str__(self) -> str:
         if not 0 < self.error < math.inf:
             return f"{self.value:.6g}"
@@ -98,8 +112,6 @@ class Estimate(NamedTuple):
         return gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
 
 
-# Or NumPy's numbers would take an estimate beside them for an array of two.
-Estimate.__array_priority__ = 1  # type: ignore[attr-defined]
 #: The derivatives of each operation by its left and by its right side.
 _DERIVATIVES: dict[Any, tuple[Callable[[float, float], float], ...]] = {
     operator.add: (lambda a, b: 1, lambda a, b: 1),
@@ -112,9 +124,15 @@ _DERIVATIVES: dict[Any, tuple[Callable[[float, float], float], ...]] = {
 
 def _arithmetic(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
     sides = left, right
+    if any(isinstance(side, np.ndarray) and side.ndim < 2 for side in sides):
+        left, right = (side.tolist() if isinstance(side, np.ndarray) else side for side in sides)
+        if isinstance(left, list):
+            return [_arithmetic(operation, item, right) for item in left]
+        if isinstance(right, list):
+            return [_arithmetic(operation, left, item) for item in right]
+        return _arithmetic(operation, left, right)
     if not all(isinstance(side, Estimate | numbers.Real) for side in sides):
-        # Beside a tuple or an array, an estimate is the pair (value, error).
-        return operation(*(tuple(side) if isinstance(side, Estimate) else side for side in sides))
+        return operation(*map(_as_pair, sides))  # beside a tuple, it is one too
     (a, _), (b, _) = pairs = [side if isinstance(side, Estimate) else (side, 0) for side in sides]
     shifts = [
         derivative(a, b) * error if error else 0.0
@@ -122,6 +140,25 @@ def _arithmetic(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> 
     ]
     error = abs(sum(shifts)) if left is right else math.hypot(*shifts)
     return Estimate(float(operation(a, b)), float(error))
+
+
+def _as_pair(side: Any) -> Any:
+    return tuple(side) if isinstance(side, Estimate) else side
+
+
+_UFUNCS: dict[Any, Callable[..., Any]] = {
+    np.add: functools.partial(_arithmetic, operator.add),
+    np.subtract: functools.partial(_arithmetic, operator.sub),
+    np.multiply: functools.partial(_arithmetic, operator.mul),
+    np.divide: functools.partial(_arithmetic, operator.truediv),
+    np.power: functools.partial(_arithmetic, operator.pow),
+    np.negative: operator.neg,
+    np.square: lambda x: x**2,
+    np.sqrt: lambda x: x**0.5,
+    np.exp: lambda x: math.e**x,
+    np.log: lambda x: Estimate(math.log(x.value), x.error / x.value),
+    np.log10: lambda x: np.log(x) / math.log(10),
+}
 
 
 def _floats(name: str, values: ArrayLike) -> np.ma.MaskedArray:

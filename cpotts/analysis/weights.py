@@ -11,7 +11,7 @@ import hashlib
 import math
 import operator
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -314,7 +314,7 @@ def learn_weights(
     sampler: str = "systematic",
     guess: ArrayLike | None = None,
     *,
-    progress: Callable[[int, int], object] | None = None,
+    progress: ck.Progress = None,
 ) -> ck.State:
     """Learn multicanonical weights in so many sweeps; return a state that carries them, frozen.
 
@@ -324,8 +324,9 @@ def learn_weights(
     Poor weights leave the law as it is, but a run may then never reach the states that matter.
     """
     learner, done = Learner(model, sweeps, start, seed, sampler, guess), 0
+    report = ck._progress_bar() if progress is True else progress
     for run in learner.advance(sweeps):
         done += len(run.clusters)
-        if progress:
-            progress(done, sweeps)
+        if report:
+            report(done, sweeps)
     return run.state

@@ -17,6 +17,8 @@ def _plain(value: Any) -> Any:
     """Return a value in the types that a campaign file has."""
     if isinstance(value, WeightTable):
         return _plain(vars(value))
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind == "f":
+        return [float(f"{x:.14g}") for x in value]  # the numbers that np.arange was meant to give
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist())
     if isinstance(value, Mapping):
@@ -42,11 +44,15 @@ def scan(
     takes a value or a list. A tuple for ``L`` is one box, as in :class:`Model`.
 
     With ``out`` the runs are kept in that folder, for :func:`load`, and a later call does only
-    those that it lacks. ``progress`` shows a bar, by default in a terminal or a notebook.
+    those that it lacks, and keeps the others.
+    ``progress`` shows a bar, by default in a terminal or a notebook.
     """
     table = {key: _plain(value) for key, value in keys.items() if value is not None}
     if isinstance(keys.get("L"), tuple):
         table["L"] = [table["L"]]
+        if any(isinstance(value, tuple) for key, value in keys.items() if key != "L"):
+            message = f"L = {keys['L']} is one box with those sides; for several, give a list"
+            warn_caller(message, CampaignWarning)
     try:
         specs = _expand(
             {"seed": _plain(seed), "runs": [table]},
@@ -57,4 +63,8 @@ def scan(
         raise CampaignError(str(error).removeprefix("[[runs]] table 1: ")) from None
     shown = _is_watched() if progress is None else progress
     with workplace(out, workers, scheduler, progress=shown) as place:
-        return place.run(specs, leave_bar=True)
+        if out is not None and (place.folder / "campaign.toml").exists():
+            raise CampaignError(f"{out} belongs to its campaign.toml; choose another out")
+        kept = [spec for spec, result in place.stored.items() if result.finished]
+        place.run(list(dict.fromkeys([*kept, *specs])), leave_bar=True)
+        return Archive(place.stored[spec] for spec in specs)

@@ -280,13 +280,18 @@ class Archive(Sequence[Result]):
         return iter(self.results)
 
     def __getitem__(self, index: Any) -> Any:
-        return Archive(self.results[index]) if isinstance(index, slice) else self.results[index]
+        """Return a run, or an archive for a slice, a list of numbers or a mask."""
+        if isinstance(index, str):
+            raise TypeError(f"an archive is indexed by numbers; did you mean table()[{index!r}]?")
+        if isinstance(index, slice) or np.ndim(index):
+            return Archive(self.results[i] for i in np.arange(len(self))[index])
+        return self.results[index]
 
-    def __add__(self, other: Iterable[AnyRun]) -> "Archive":
-        return Archive((*self, *other))
+    def __add__(self, other: AnyRun | Iterable[AnyRun]) -> "Archive":
+        return Archive((*self, *as_results(other)))
 
-    def __radd__(self, other: Iterable[AnyRun]) -> "Archive":
-        return Archive((*other, *self))
+    def __radd__(self, other: AnyRun | Iterable[AnyRun]) -> "Archive":
+        return Archive((*as_results(other), *self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Archive | tuple) and self.results == tuple(other)
@@ -315,9 +320,12 @@ class Archive(Sequence[Result]):
         table, note = self._overview()
         return table.to_html(border=0) + (f"<p>{note}</p>" if note else "")
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def __str__(self) -> str:
         table, note = self._overview()
-        printer.text(f"{table.to_string()}\n{note}".rstrip() if self else repr(self))
+        return f"{table.to_string()}\n{note}".rstrip() if self else repr(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def _rows(self, names: Iterable[str]) -> list[dict[str, Any]]:
         rows = [_selectable(result.spec) for result in self]

@@ -1,6 +1,6 @@
 """One function that draws whatever the library returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -41,7 +41,7 @@ def plot(subject: Any, ax: Any = None, *, model: ck.Model | None = None) -> Figu
         _run.draw(axes := checked_axes(own, 2), run)
     elif isinstance(subject, transition._Answer):
         return transition._plot(subject, ax, managed=True)
-    elif isinstance(subject, Iterable) and not isinstance(subject, str):
+    elif isinstance(subject, Archive | list | tuple | Iterator):
         return campaign._plot(Archive(tuple(subject)), ax, managed=True)
     else:
         raise TypeError(

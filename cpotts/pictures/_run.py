@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from cpotts.analysis.results import Result
 from cpotts.analysis.spec import INVADED
-from cpotts.pictures.style import _BLUE, _LABELS, _ORANGE
+from cpotts.pictures.style import _LABELS, _ORANGE, COLOURS
 
 
 def names(run: Result) -> list[str]:
@@ -18,12 +18,21 @@ def draw(axes: list[Axes], run: Result) -> None:
     spec = run.spec
     for ax, name in zip(axes, names(run), strict=False):
         values, mean = run.series(name, burn_in=True), run.mean(name, warn=ax is axes[0])
-        ax.plot(np.arange(1, len(values) + 1), values, color=_BLUE, lw=0.6)
-        if spec.burn_in:
+        earlier = ax.has_data()  # another run, to compare with
+        colour = COLOURS[len(ax.lines) % len(COLOURS)]
+        ax.plot(np.arange(1, len(values) + 1), values, color=colour, lw=0.6)
+        if spec.burn_in and not earlier:
             ax.axvspan(0, spec.burn_in, color="0.5", alpha=0.25, lw=0, label="burn-in")
         label = f"mean {mean}" + (", weights out" if spec.weighted else "")
-        ax.axhline(mean.value, color=_ORANGE, label=label + (", in doubt" if run.doubt else ""))
-        ax.set(xlabel="sweep", ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, len(values)))
+        ax.axhline(
+            mean.value,
+            color=colour if earlier else _ORANGE,
+            label=label + (", in doubt" if run.doubt else ""),
+        )
+        cut = f" (the series keeps {len(values):,} of {spec.length:,})"
+        ax.set_xlabel("sweep" if len(values) == spec.length else f"sweep{cut}")
+        ax.set(ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, ax.dataLim.x1))
+        ax.autoscale(axis="y")
         low, high = ax.get_ylim()
         ax.set_ylim(low, high + 0.22 * (high - low))  # room for the legend
         if name == "gamma":

@@ -44,7 +44,9 @@ def _box_name(sides: str) -> str:
     return "L = " + " × ".join(lengths if len(set(lengths)) > 1 else lengths[:1])
 
 
-def _draw_model(axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str, str]]) -> None:
+def _draw_model(
+    axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str, str]], own: bool
+) -> None:
     """Draw the runs of one d, q, T and potential."""
     boxes = list(rows.sort_values("volume")["sides"].unique())
     colours = dict(zip(boxes, size_colours(len(boxes)), strict=True))
@@ -72,15 +74,10 @@ def _draw_model(axes: list[Axes], rows: pd.DataFrame, styles: dict[str, dict[str
         keys.append(Line2D([], [], color="0.3", marker=marker, ms=4, ls=line, lw=1, label=kind))
     if rows["doubt"].notna().any():
         keys.append(Line2D([], [], label="error in doubt", **_DOUBT))
-    axes[-1].legend(
-        handles=keys,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        ncols=math.ceil(len(keys) / 13),
-        fontsize="small",
-        handlelength=3,
-        frameon=False,
-    )
+    # The caller's figure may have no room beside its axes.
+    options: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if own else {}
+    options |= {"fontsize": "small", "handlelength": 3, "frameon": False}
+    axes[-1].legend(handles=keys, ncols=math.ceil(len(keys) / 13), **options)
 
 
 def plot_campaign(runs: Archive) -> Figure:
@@ -113,5 +110,5 @@ def _plot(runs: Archive, ax: Any = None, managed: bool = False) -> Figure:
     else:
         grid = [checked_axes(ax, len(_LABELS))]
     for axes, (_, rows) in zip(grid, models, strict=True):
-        _draw_model(axes, rows, styles)
+        _draw_model(axes, rows, styles, own=ax is None)
     return grid[0][0].figure.figure

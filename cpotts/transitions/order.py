@@ -35,8 +35,10 @@ def _observations(boxes: Sequence[Reading]) -> tuple[str, str]:
     def listed(values: Sequence[object]) -> str:
         return ", ".join(map(str, values))
 
-    if any(box.has_valley for box in boxes):
-        valleys = listed([box.valley if box.has_valley else "none" for box in boxes])
+    if deep := [box for box in boxes if box.has_valley]:
+        valleys = listed([box.valley for box in deep])
+        if len(deep) < len(boxes):
+            valleys += f" at L = {listed([f'{box.L:g}' for box in deep])}, and absent otherwise"
         barriers = f"The free-energy barrier, a valley in the density's histogram, is {valleys}."
     else:
         barriers = "The density's histogram has one peak in each box, and no free-energy barrier."

@@ -130,7 +130,7 @@ class Transition:
         return (
             f"<p><b>{html.escape(self.headline)}</b></p><ul>{notes}</ul>"
             f'<img src="data:image/png;base64,{picture}" alt="The evidence, box by box" '
-            'style="max-width: min(100%, 46em)">'
+            'style="max-width: 100%">'
         )
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
