@@ -40,11 +40,11 @@ def usual_error(q):
     return 0.01 if q == 50 else 0.003
 
 
-def search(options, q, T=0, d=2, error=None, seed=None):
+def search(options, q, T=0, d=2, error=None, seed=None, **more):
     """Print a row of the table, and return the transition and its deviation in its own errors."""
     error, seed = error or usual_error(q), seed or options.seed
     out = options.out / f"q{q}-T{T}-d{d}-seed{seed}"
-    found = locate(q, T, d, out=out, error=error, seed=seed, workers=options.workers)
+    found = locate(q, T, d, out=out, error=error, seed=seed, workers=options.workers, **more)
     known = BOOK.get((q, T, d))
     deviation = (found.z_c - known.value) / found.error if known else np.nan
     cells = [d, q, T, seed, Estimate(found.z_c, found.error), known or "", f"{deviation:+.1f}"]
@@ -67,22 +67,18 @@ def spread(name, deviations):
 
 
 def seeds(options):
-    """Weak transitions. Deviations are in the combined error of the search and the reference."""
+    """Weak transitions. Where no better value is known, the searches' weighted mean stands in."""
     points = [(7, 0.3, 2, 0.002), (5, 1.2, 2, 0.003), (3, 0, 2, 0.003), (4, 0, 3, 0.003)]
     rows = [[search(options, *p, options.seed + i)[0] for p in points] for i in range(50)]
-    reference = search(options, 4, 0, 3, 0.0002, seed=1000)[0]
-    known = BOOK | {(4, 0, 3): Estimate(reference.z_c, reference.error)}
     every = []
     for point, answers in zip(points, zip(*rows, strict=True), strict=True):
-        deviations = [Estimate(a.z_c, a.error).sigmas_from(known[point[:3]]) for a in answers]
-        spread(f"q, T, d = {point[:3]}", deviations)
-        spread(
-            "  in its own error alone",
-            [(a.z_c - known[point[:3]].value) / a.error for a in answers],
-        )
+        values, errors = np.transpose([(found.z_c, found.error) for found in answers])
+        mean = Estimate(np.average(values, weights=errors**-2), (errors**-2).sum() ** -0.5)
+        deviations = (values - BOOK.get(point[:3], mean).value) / errors
+        spread(f"q, T, d = {point[:3]}, z_c = {mean}", deviations)
         print(f"  {np.mean([a.cpu_seconds for a in answers]):.0f} CPU seconds each,", end=" ")
         print(dict(Counter((a.order, a.order_basis) for a in answers)))
-        every += deviations
+        every += list(deviations)
     spread("all", every)
 
 
@@ -93,18 +89,22 @@ def strong(options):
     spread("q = 10, T = 4", [deviation for _, deviation in rows])
 
 
-def orders(options):
-    for q in (2, 4, 7):
-        for T in (0, 0.5):
-            for i in range(1, 5):
-                search(options, q, T, seed=options.seed + i)
-
-
-def others(options):
-    search(options, 2.5)
-    search(options, 2, d=3)
-    search(options, 3, d=3)
-    search(options, 3, T=8, error=0.01)
+def corners(options):
+    """The ends of the range, each with an error of about 1% and a cap."""
+    for q, T, d, error, minutes in [
+        (1e7, 0, 2, 0.1, 30),
+        (2, 1e4, 2, 100, 30),
+        (1e4, 0, 2, 0.1, 6),
+        (1000, 0, 3, 0.05, 1),
+        (10, 100, 2, 3, 3),
+        (3, 20, 3, 0.2, 1),
+        (2.5, 30, 2, 0.4, 1),
+        (1, 300, 2, 1, 1),
+    ]:
+        try:
+            search(options, q, T, d, error, max_minutes=minutes)
+        except RuntimeError as refusal:
+            print(d, q, T, refusal, sep=" | ", flush=True)
 
 
 def times(options):
@@ -120,7 +120,7 @@ def times(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (cells, seeds, strong, orders, others, times)}
+    parts = {part.__name__: part for part in (cells, seeds, strong, corners, times)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--out", type=Path, default=Path("_build/locate"))
