@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 
 from cpotts.analysis import _branches, exact, mean_field, pressure
+from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate
 from cpotts.campaigns.archive import Archive, load_archive
+from cpotts.campaigns.campaign import parse_campaign
+from cpotts.campaigns.driver import advance
 from cpotts.transitions import _phase_plan, _phases, locate
 from cpotts.transitions.request import Request
 from cpotts.transitions.survey import Survey
@@ -53,6 +56,17 @@ def test_a_run_that_left_its_phase_spoils_the_nodes_beyond_it(strong):
     spoilt = dataclasses.replace(victim, data=data)
     runs = _phases.PhaseRuns(tuple(spoilt if run is victim else run for run in box.runs))
     assert box.coexistence and not runs.coexistence and not _phase_plan._mend(runs, REQUEST)
+
+
+def test_a_finer_quadrature_raises_the_degrees_and_agrees(strong):
+    box = Survey(REQUEST, load_archive(strong[1])).pressure_boxes[6]
+    specs = [
+        parse_campaign(f"seed = 1{job.table(REQUEST, 500 + i)}")[0]
+        for i, job in enumerate(_phase_plan.finer_quadrature(box, REQUEST))
+    ]
+    finer = _phases.PhaseRuns((*box.runs, *(advance(Result(s), s.length) for s in specs)))
+    assert (box.branches.degrees, finer.branches.degrees) == ((11, 7), (23, 15))
+    assert abs(finer.branches.coexistence()[0].sigmas_from(HOT_TEN)) < 4
 
 
 def test_equal_pressures_takes_those_runs_and_warns_of_a_short_tail(strong):

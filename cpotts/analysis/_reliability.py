@@ -42,7 +42,7 @@ def _visits(run: "Result") -> tuple[Array, Array]:
     return np.unique(run.series("clusters"), return_counts=True)
 
 
-def doubt_about_weights(run: "Result", bins: dict[str, Array]) -> str | None:
+def _about_weights(run: "Result", bins: dict[str, Array]) -> str | None:
     """Say why the run may have missed states that matter once its weights are out."""
     if (log_weights := run.log_weights) is None or not (ends := weights.flat_range(log_weights)):
         return None
@@ -60,7 +60,7 @@ def doubt_about_weights(run: "Result", bins: dict[str, Array]) -> str | None:
     return None
 
 
-def doubt_about_cells(run: "Result", bins: dict[str, Array]) -> str | None:
+def _about_cells(run: "Result", bins: dict[str, Array]) -> str | None:
     """Say so if a joint histogram's cells are too wide for the law of N to be smooth in them."""
     if run.spec.keep != JOINT or (width := joint.particle_width(run.spec)) == 1:
         return None
@@ -68,3 +68,8 @@ def doubt_about_cells(run: "Result", bins: dict[str, Array]) -> str | None:
     if variance < width**2:
         return f"N varies by less than the cells of keep = 'joint', which are {width} wide"
     return None
+
+
+def doubt_about_histograms(run: "Result", bins: dict[str, Array]) -> str | None:
+    """Say why a run's histograms may mislead, whatever its autocorrelation time."""
+    return _about_weights(run, bins) or _about_cells(run, bins)

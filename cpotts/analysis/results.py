@@ -214,11 +214,10 @@ class Result:
     @functools.cached_property
     def doubt(self) -> str | None:
         """Why the run's means may be off by more than their errors, or None if nothing shows."""
-        if not self._has_plain_series:
-            bins = self.bins()
-            for check in (_reliability.doubt_about_weights, _reliability.doubt_about_cells):
-                if reason := check(self, bins):
-                    return reason
+        if not self._has_plain_series and (
+            reason := _reliability.doubt_about_histograms(self, self.bins())
+        ):
+            return reason
         if self.independent_samples < RELIABLE_LENGTH:
             return f"it holds fewer than {RELIABLE_LENGTH} independent samples"
         return None

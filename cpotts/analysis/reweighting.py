@@ -336,11 +336,10 @@ def _run_that_disagrees(whole: Ensemble, runs: list[_Sample]) -> Iterator[_WeakL
         yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), reason)
 
 
-def _runs_in_doubt(runs: list[Result], bins: list[dict[str, Array]]) -> Iterator[_WeakLink]:
-    for run, its_bins in zip(runs, bins, strict=True):
-        for check in (_reliability.doubt_about_weights, _reliability.doubt_about_cells):
-            if reason := check(run, its_bins):
-                yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), f"of {run.spec}, {reason}")
+def _runs_in_doubt(runs: Iterable[tuple[Result, dict[str, Array]]]) -> Iterator[_WeakLink]:
+    for run, bins in runs:
+        if reason := _reliability.doubt_about_histograms(run, bins):
+            yield _WeakLink(math.inf, _ROUGH_WEIGHT, (0, math.inf), f"of {run.spec}, {reason}")
 
 
 def _independent_samples(runs: Iterable[tuple[Result, dict[str, Array]]]) -> float:
@@ -406,13 +405,13 @@ class Histograms:
         whole = ensemble(counts.sum(axis=0), largest.sum(axis=0))
         firsts = np.searchsorted([z for z, _ in distinct], self.activities)
         counts_by_z = np.add.reduceat(counts, firsts, axis=1)
+        binned = list(zip(runs, bins, strict=True))
         links = [
             *_tails_that_barely_meet(self.activities, particles, counts_by_z),
             *_phases_that_barely_mix(whole, sampled),
             *_run_that_disagrees(whole, sampled),
-            *_runs_in_doubt(runs, bins),
+            *_runs_in_doubt(binned),
         ]
-        binned = list(zip(runs, bins, strict=True))
         #: The length of a typical run over its autocorrelation time, which the blocks need.
         self.independent_samples = _independent_samples(binned)
         self._samples_at = {

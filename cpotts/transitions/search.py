@@ -63,7 +63,7 @@ def _news(survey: Survey, step: Step) -> str:
 def _no_answer(survey: Survey) -> str:
     message = (
         f"the cap of {survey.request.max_minutes:g} CPU minutes does not reach to the two boxes "
-        f"that an estimate needs; the next runs alone need {_least_minutes(survey):,.3g}. "
+        f"that an estimate needs; the next runs need a cap of {_least_minutes(survey):,.3g}. "
         "Raise --max-minutes to go on"
     )
     if survey.request.potential:
