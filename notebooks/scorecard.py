@@ -24,11 +24,11 @@
 
 # %% tags=["hide-cell"]
 import numpy as np
+import pandas as pd
 from IPython.display import display
 
 from cpotts import exact
 from cpotts.analysis.statistics import Estimate, fit_power
-from cpotts.transitions.order import judge
 from cpotts_study.chapters import (
     _predicted_flow,
     five_types,
@@ -36,11 +36,10 @@ from cpotts_study.chapters import (
     invasions,
     liquid_vapour,
     paper_runs,
-    phase_diagram,
     tricritical,
 )
 from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.book_data import archived, papers_table, published
+from cpotts_study.chapters.book_data import DATA, archived, papers_table, published
 from cpotts_study.chapters.figures import quote, show_table
 
 # %% tags=["remove-cell"]
@@ -94,20 +93,22 @@ def claim(text, ours, holds, page, varied="seed"):
 # we get by the paper's own procedure, in {doc}`critical_activity`.
 #
 # Repeating that procedure would be no test of the order, so we judge it by other means. It *holds* where the boxes themselves show it, by a growing free-energy barrier or by the rules of [`cpotts locate`](../book/locate.md) for a settled wrapping chance. It holds *by the flow* where
-# we need the assumption of {doc}`flow`.
+# we need the assumption of {doc}`flow`, and *by comparison* where we need the Coulomb gas's wrapping chance, as in {doc}`phase_diagram`.
 
 # %% tags=["remove-input"]
+HOLDS = {"measured": "holds", "flow": "by the flow", "comparison": "by comparison"}
+plane = (
+    pd.read_csv(DATA / "critical_activity.csv").query("d == 2").set_index(["q", "T"])
+)
 rows, values, orders = [], [], []
 for (q, T), (theirs, order) in paper.items():
-    best, ours = cp.best(q, T).total, phase_diagram.order(q, T)
+    best, ours = cp.best(q, T).total, plane.loc[q, T]
     excess = (abs(best.value - theirs.value) - theirs.error) / best.error
     values.append(
         "holds" if excess <= 0 else "borderline" if excess < 4 else "**outside**"
     )
-    seen = q > 5 or judge(flow.boxes(q, T), q, 2).basis == "measured"
-    orders.append(verdict(ours and ours == order))
-    if orders[-1] == "holds" and not seen:
-        orders[-1] = "by the flow"
+    agrees = verdict(None if pd.isna(ours.order) else ours.order == order)
+    orders.append(HOLDS[ours.order_basis] if agrees == "holds" else agrees)
     rows.append(
         {
             "q": q,
@@ -445,6 +446,7 @@ quote(
     values_held=values.count("holds"),
     orders_seen=orders.count("holds"),
     orders_by_flow=orders.count("by the flow"),
+    orders_compared=orders.count("by comparison"),
     held=list(verdicts.values()).count("holds"),
     claims=len(verdicts),
     length=five_types.length(0),
@@ -455,7 +457,7 @@ quote(
 # %% [markdown]
 # ## Answer
 #
-# Of the paper's {glue:text}`values` critical activities, {glue:text}`values_held` hold. The boxes show its order directly in {glue:text}`orders_seen` cases, and {glue:text}`orders_by_flow` follow from the flow.
+# Of the paper's {glue:text}`values` critical activities, {glue:text}`values_held` hold. The boxes show its order directly in {glue:text}`orders_seen` cases; {glue:text}`orders_by_flow` follow from the flow, and {glue:text}`orders_compared` by comparison.
 # Of its {glue:text}`claims` other claims, {glue:text}`held` hold. These are all the rest:
 
 # %% tags=["remove-input"]

@@ -38,8 +38,8 @@ SURVEYS: dict[str, Any] = {"dissociation": dissociation_survey, "lattice": latti
 TABLES = "tables"
 _RUNS = "every array of every run that the campaign file lists, bit for bit"
 _SEARCH = (
-    f"{_RUNS}; that locate asks for no more; and its answer from them, to a relative "
-    f"{_differences.ANSWER_TOLERANCE:g}. Its choice of those runs was not repeated"
+    f"{_RUNS}; that locate asks for no more; and its answer from them, to one part in "
+    f"{1 / _differences.ANSWER_TOLERANCE:,.0f}. Its choice of those runs was not repeated"
 )
 _CELLS = "every cell, to the last printed digit"
 _PRINT_TABLES = (
