@@ -15,8 +15,8 @@
 # %% [markdown]
 # # Scorecard
 #
-# **Which of the paper's numerical claims hold?** Each verdict below is computed from the archived runs
-# when this page is built. The claims are those of {cite}`georgii2005`, in our words. Where a row compares estimates, a difference counts if it is of four standard errors.
+# **Which of the paper's numerical claims hold?** Each verdict below is computed from the
+# archived runs. The claims are those of {cite}`georgii2005`, in our words. Where a row compares estimates, a difference counts if it is of four standard errors.
 # Rows on coexistence use the rule of {doc}`critical_activity`, and have no error bar.
 # Many of the runs that repeat the paper's are [under 50 autocorrelation times](../book/statistics.md#short-runs). Their errors can be too small, which makes a
 # difference look more significant than it is.
