@@ -472,5 +472,5 @@ display({"text/markdown": "".join(lines).replace("z_c", "$z_c$")}, raw=True)
 # The most important of these concern five types. The two phases that the paper saw at $L = 512$ stay apart for some seeds and not for others, so those runs do not establish a first-order transition.
 # It is of first order all the same, if the curve of {doc}`flow` goes on holding in larger boxes, but shows that only beyond a {doc}`length <first_order_length>` of {glue:text}`length`.
 #
-# The paper's rule, first order from five types on, is right at its two temperatures. For four types that takes the theory's word, either for their wrapping chance or that their curve just touches zero. The rule does not hold at all temperatures: four types turn first order above
+# The paper's rule, first order from five types on, is right at its two temperatures, for five types by the same assumption. For four types it takes the theory's word, either for their wrapping chance or that their curve just touches zero. The rule does not hold at all temperatures: four types turn first order above
 # $T$ = {glue:text}`four`, and three above {glue:text}`three`, as {doc}`tricritical` shows.
