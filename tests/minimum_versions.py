@@ -10,8 +10,20 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-TESTS = ["runner", "archive", "statistics", "reweighting", "kernel_interface", "kernel_stream"]
-TESTS += ["frames", "front_door"]  # Jupyter Book brings the latter's nbclient and ipykernel
+TESTS = [
+    "campaigns/test_runner.py",
+    "campaigns/test_archive.py",
+    "analysis/test_statistics.py",
+    "analysis/test_reweighting.py",
+    "analysis/test_structure.py",
+    "kernel/test_interface.py",
+    "kernel/test_stream.py",
+    "kernel/test_frames.py",
+    "formats/test_trajectory.py",
+    "formats/test_frame_checks.py",
+    "book/test_manual.py",
+    "test_front_door.py",  # Jupyter Book brings its nbclient and ipykernel
+]
 
 
 def oldest(requirements):
@@ -45,7 +57,7 @@ def main():
         run("-m", "pip", "check")
         run("-c", "import distributed")  # its tests would skip otherwise
         run("-c", "from cpotts_study.chapters.figures import use_style; use_style()")
-        run("-m", "pytest", "--quiet", "-rsf", *(f"tests/test_{name}.py" for name in TESTS))
+        run("-m", "pytest", "--quiet", "-rsf", *(f"tests/{name}" for name in TESTS))
 
 
 if __name__ == "__main__":

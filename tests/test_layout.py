@@ -9,14 +9,13 @@ import shutil
 import subprocess
 import sys
 from importlib.util import resolve_name
-from pathlib import Path
 from unittest import mock
 
 import pytest
 
 from cpotts_study._released import PATHS
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 RELEASED = {
     module: names.strip().split("; ") if names.strip() else []
     for line in (ROOT / "tests" / "released_names.txt").read_text("utf-8").splitlines()[1:]

@@ -1,0 +1,1 @@
+"""A package, so that files in different folders may share a name."""
