@@ -70,7 +70,9 @@ def refuse_other_kernels(scheduler: str) -> None:
         from importlib.util import find_spec
 
         found = find_spec("cpotts_kernel")
-        return hashlib.sha256(Path(found.origin or "").read_bytes()).hexdigest() if found else ""
+        source = Path(found.origin or "").read_bytes() if found else b""
+        # As digest does, which the worker may lack or have in another version.
+        return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
 
     workers: Any
     with cluster(scheduler) as workers:

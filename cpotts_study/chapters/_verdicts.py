@@ -12,11 +12,18 @@ from cpotts.formats.files import write_atomically
 
 SAME, DIFFERS = "same", "differs"
 MOST_DIFFERENCES_KEPT = 10
+_TEXT_SUFFIXES = {".csv", ".json", ".py", ".toml", ".txt"}
+
+
+def _content(path: Path) -> bytes:
+    """Git or an editor may have given a text CRLF line ends. In other files every byte counts."""
+    content = path.read_bytes()
+    return content.replace(b"\r\n", b"\n") if path.suffix in _TEXT_SUFFIXES else content
 
 
 def digest(*paths: Path) -> str:
     """Return the SHA-256 of these files, one after another. A missing one counts as empty."""
-    return hashlib.sha256(b"".join(p.read_bytes() for p in paths if p.is_file())).hexdigest()
+    return hashlib.sha256(b"".join(_content(p) for p in paths if p.is_file())).hexdigest()
 
 
 @dataclass(frozen=True, kw_only=True)
