@@ -55,7 +55,7 @@ compile: $(READY)
 	$(BIN)/python -c "import cpotts_kernel as ck; [ck.simulate(ck.Model(q, 1, L=4), 1).graph() for q in (2, 3)]"
 
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11+ is needed')"
+	$(PYTHON) -c "import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else 'Python 3.11 to 3.14 is needed; name one, as in make PYTHON=python3.14')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
