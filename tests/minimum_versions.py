@@ -34,7 +34,7 @@ def main():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     project, extras = settings["project"], settings["project"]["optional-dependencies"]
     wanted = settings["build-system"]["requires"] + project["dependencies"] + extras["dask"]
-    wanted += extras["frames"]
+    wanted += extras["frames"] + extras["xarray"]
     wanted += [requirement for requirement in extras["book"] if ">=" in requirement]
     with tempfile.TemporaryDirectory() as scratch:
         # A copy, so that neither pip nor Numba writes into the checkout.
