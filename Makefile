@@ -8,7 +8,7 @@ SEARCHES := $(patsubst %/campaign.toml,%,$(wildcard notebooks/data/searches/*/ca
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book lint test browser-test minimum-test sync lab pdf benchmark reproduce verify compile
+.PHONY: book lint quick test browser-test minimum-test sync lab pdf benchmark reproduce verify compile
 
 book: compile  ## re-execute the notebooks and render _build/html
 	rm -rf _build/html  # Sphinx warns when it overwrites a changed table or script
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+quick: $(READY)  ## lint, types, known answers, seeded digests, stored formats, a test of each folder
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m quick tests
 
 test: $(READY)  ## lint, types, tests, pairs, and every notebook against its stored outputs
 	$(MAKE) --no-print-directory --jobs 2 lint compile

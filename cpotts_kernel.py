@@ -95,10 +95,7 @@ __all__ = [
 
 #: Raised by any change that alters seeded output.
 STREAM_VERSION = 1
-#: The names that :func:`simulate` takes as ``sampler``.
-SAMPLERS = ("systematic", "random-scan", "birth-death")
-_CHAINS = (*SAMPLERS, "invaded")  # what a State can continue
-#: The names that it takes as ``start``.
+#: The names that :func:`simulate` takes as ``start``.
 STARTS = ("ordered", "disordered", "crystal")
 #: Most particles a box may be expected to hold: L = 4096 at density 5.9.
 MAX_PARTICLES = 10**8
@@ -352,6 +349,95 @@ class Potential:
         return f"Potential(radii={self.radii}, heights={self.heights})"
 
 
+class _Feature(NamedTuple):
+    """Something that a model may have, and that not every method takes."""
+
+    title: str
+    demand: str  # begins a refusal
+    present: Callable[[Model], object]
+
+
+_FEATURES: dict[str, _Feature] = {
+    "fractional q": _Feature(
+        "q that is not whole", "q must be a whole number, not {0.q},", lambda m: m.q % 1
+    ),
+    "small q": _Feature("q below 1", "q must be at least 1, not {0.q},", lambda m: m.q < 1),
+    "temperature": _Feature("T above 0", "T must be 0, not {0.T},", lambda m: m.T > 0),
+    "potential": _Feature(
+        "another potential than the step",
+        "potential must be the step",
+        lambda m: _shells(m) != _energies(None, m.T),  # type: ignore[has-type]
+    ),
+    "background": _Feature("a background", "background must be left out", lambda m: m.background),
+    "unequal types": _Feature(
+        "unequal activities", "field must be alike for all types", lambda m: len(_factors(m)) > 1
+    ),
+    "pixels": _Feature(
+        "walls, or a field that varies in space",
+        "field must be the same everywhere, with no walls,",
+        lambda m: np.ptp(_factors(m), axis=1).any(),
+    ),
+    "factor": _Feature(
+        "a field that only scales z", "field must be left out", lambda m: (_factors(m) != 1).any()
+    ),
+}
+
+
+class _Sampler(NamedTuple):
+    """All that code outside a sampler knows of it. Every refusal comes from here."""
+
+    title: str
+    code: int  # names it in stored states, so it must never change or serve again
+    function: str  # the one that runs it
+    #: What it measures besides N, the largest cluster and wrapping, and its options that record.
+    measures: tuple[str, ...]
+    #: The features and options that it does not take, each with the reason.
+    refuses: Mapping[str, str]
+
+
+_SAMPLERS = {
+    "systematic": _Sampler(
+        "the systematic scan",
+        code=0,
+        function="simulate",
+        measures=("clusters", "d_perc", "count_types"),
+        refuses=dict.fromkeys(("fractional q", "small q"), "redraws each type in turn"),
+    ),
+    "random-scan": _Sampler(
+        "the random scan",
+        code=1,
+        function="simulate",
+        measures=("clusters", "d_perc"),
+        refuses={"small q": "deletes each cluster with the chance 1/q"}
+        | dict.fromkeys(("unequal types", "count_types"), "has no types"),
+    ),
+    "birth-death": _Sampler(
+        "the birth-death sampler",
+        code=2,
+        function="simulate",
+        measures=("clusters", "d_perc"),
+        refuses=dict.fromkeys(("temperature", "potential"), "joins all pairs within the range 1")
+        | dict.fromkeys(("background", "pixels"), "weighs a birth by the clusters alone")
+        | dict.fromkeys(("unequal types", "count_types"), "has no types")
+        | {"log_weights": "has no whole sweeps to accept or reject"},
+    ),
+    "invaded": _Sampler(
+        "the invaded-cluster algorithm",
+        code=3,
+        function="invade",
+        measures=("z",),
+        refuses=dict.fromkeys(("fractional q", "small q"), "redraws one type in each step")
+        | dict.fromkeys(("potential", "background"), "thins its proposals by the step alone")
+        | dict.fromkeys(("unequal types", "pixels", "factor"), "finds the activity itself")
+        | {"log_weights": "samples no Gibbs measure"},
+    ),
+}
+#: Weights accept or reject whole sweeps. In reverse, a sweep visits the types in the other order.
+_WEIGHTS_REFUSE = {"unequal types": "needs a sweep that is reversible, and so equal types"}
+#: The names that :func:`simulate` takes as ``sampler``.
+SAMPLERS = tuple(name for name, sampler in _SAMPLERS.items() if sampler.function == "simulate")
+
+
 def simulate(
     model: Model,
     sweeps: int,
@@ -400,7 +486,9 @@ def simulate(
     """
     sampler, seed, weights = _checked_chain(model, start, seed, sampler, log_weights)
     sweeps, burn_in = _checked_length("sweeps", sweeps, burn_in, progress)
-    _check_counting(model, sampler, count_types, burn_in + sweeps)
+    _check_recording(sampler, "count_types", count_types)
+    if count_types and (burn_in + sweeps) * model.q > _MOST_COUNTS:
+        raise ValueError(f"count_types takes at most {_MOST_COUNTS:.0e} counts, q for each sweep")
     if not isinstance(start, State) and (doubt := _crowding_doubt(model)):
         _warn(doubt)
     if progress is None:
@@ -570,7 +658,7 @@ class State:
         model = self.model
         potentials = {"potential": model.potential, "background": model.background}
         return {
-            "version": np.array([STREAM_VERSION, _CHAINS.index(self.sampler)]),
+            "version": np.array([STREAM_VERSION, _SAMPLERS[self.sampler].code]),
             "model": np.array([model.q, model.z, model.T, *model.sides], np.float64),
             **{name: np.array([p.radii, p.heights]) for name, p in potentials.items() if p},
             **({} if model.field is None else {"field": model.field.copy()}),
@@ -581,16 +669,19 @@ class State:
     def from_arrays(cls, arrays: Mapping[str, ArrayLike]) -> State:
         """Rebuild a state from the result of :meth:`to_arrays`."""
         try:
-            version, sampler = np.asarray(arrays["version"]).tolist()
+            version, code = np.asarray(arrays["version"]).tolist()
             if version != STREAM_VERSION:
                 raise ValueError(f"its stream version is {version}, not {STREAM_VERSION}")
+            names = {sampler.code: name for name, sampler in _SAMPLERS.items()}
+            if code not in names:
+                raise ValueError(f"its sampler has the code {code}, which this kernel lacks")
             q, z, T, *sides = np.asarray(arrays["model"]).tolist()
             potential, background = (
                 Potential(*np.asarray(arrays[name])) if name in arrays else None
                 for name in ("potential", "background")
             )
             model = Model(q, z, T, tuple(sides), None, potential, arrays.get("field"), background)
-            return cls(model, _CHAINS[sampler], _checked_arrays(model, _CHAINS[sampler], arrays))
+            return cls(model, names[code], _checked_arrays(model, names[code], arrays))
         except (KeyError, IndexError, TypeError, ValueError) as error:
             raise ValueError(f"arrays do not hold a usable state: {error!r}") from None
 
@@ -601,23 +692,9 @@ def check(
     """Raise the error that :func:`simulate` would for these arguments, without starting."""
     if not isinstance(model, Model):
         raise TypeError(f"model must be a Model, not {model!r}")
-    _choice("sampler", sampler, SAMPLERS)
-    if sampler == "systematic" and not isinstance(model.q, int):
-        raise ValueError(
-            f"q must be a whole number for the systematic scan, not {model.q}; "
-            "sampler='random-scan' takes any q >= 1"
-        )
+    _check_sampler(model, _choice("sampler", sampler, SAMPLERS))
     metropolis = sampler == "birth-death"
-    if metropolis and model.T > 0:
-        raise ValueError(f"T must be 0 for the birth-death sampler, not {model.T}")
-    if metropolis and _shells(model) != ((_RANGE,), (math.inf,)):
-        raise ValueError("potential must be the step for the birth-death sampler; use either scan")
-    if metropolis and (model.field is not None or model.background):
-        name = "background" if model.background else "field"
-        raise ValueError(f"{name} must be left out for the birth-death sampler; use either scan")
-    if sampler == "random-scan" and len(_peaks(model)) > 1:
-        raise ValueError("field must be alike for all types in the random scan, which has none")
-    if not metropolis and not 1 <= model.q <= MAX_TYPES:
+    if not metropolis and model.q > MAX_TYPES:
         raise ValueError(f"q must be from 1 to {MAX_TYPES:.0e} for this sampler, not {model.q}")
     for what, amount, limit in (
         (
@@ -2602,11 +2679,9 @@ def invade(
     if by_density == (rho is None):
         raise ValueError("rho must be given with rule='density', and only then")
     model = Model(_whole("q", q, 1), _real("rho", rho) if by_density else 2.0, T, L, d)
-    check(model)
+    _check_invasion(model, by_density)
     steps, burn_in = _checked_length("steps", steps, burn_in, progress)
     directions = _whole("directions", directions, 1, model.d)
-    if not by_density and min(model.sides) <= 2 * _RANGE:
-        raise ValueError(f"L must be above 2 for the percolation rule, not {L!r}")
     goal = [4, round(model.z * model.volume)] if by_density else [directions, MAX_PARTICLES]
     if start is None:
         start = _empty_box(model, goal, _checked_seed(seed))
@@ -2623,6 +2698,16 @@ def invade(
         slow_steps=expected > 2e4 or model.z > 20,
         stop=stop,
     )
+
+
+def _check_invasion(model: Model, by_density: bool) -> None:
+    _check_sampler(model, "invaded")
+    check(model)
+    if not by_density and min(model.sides) <= 2 * _RANGE:
+        raise ValueError(
+            f"L must be above 2 for the percolation rule, not {model.L}, "
+            "or two particles alone could wrap"
+        )
 
 
 def _empty_box(model: Model, goal: list[int], seed: int) -> State:
@@ -2771,7 +2856,7 @@ def _climb(
     ladder = _Ladder(
         sides=np.array(model.sides),
         log_q=factors * math.log(model.q),
-        log_z=np.log(factors * model.z),
+        log_z=np.log(factors * _top_activity(model)),
         near=0.1 * min(1.0, *model.sides),
         moves=16 + math.ceil(2 * _expected_density(model) * model.volume),
         points=np.zeros((len(factors) + 1, rows, model.d)),
@@ -3389,8 +3474,11 @@ def _checked_chain(
     model: Model, start: Any, seed: int | None, sampler: str | None, log_weights: ArrayLike | None
 ) -> tuple[str, int | None, Array | None]:
     """Return the sampler, the seed and the weights, as given or as the start implies them."""
-    if isinstance(start, State) and start.sampler == "invaded":
-        raise ValueError("start is the state of an invaded run, which only invade() continues")
+    if isinstance(start, State) and start.sampler not in SAMPLERS:
+        other = _SAMPLERS[start.sampler]
+        raise ValueError(
+            f"start is a state of {other.title}, which only {other.function}() continues"
+        )
     if sampler is None:
         sampler = start.sampler if isinstance(start, State) else "systematic"
     check(model, sampler, start)
@@ -3401,20 +3489,46 @@ def _checked_chain(
     if log_weights is None and isinstance(start, State):
         log_weights = start._arrays.get("log_weights")
     weights = None if log_weights is None else _checked_weights(log_weights)
-    if weights is not None and sampler == "birth-death":
-        raise ValueError("log_weights are for the two scans, not for the birth-death sampler")
-    if weights is not None and np.ptp(weights) and model.field is not None:
-        raise ValueError("log_weights need a reversible sweep, so the model must have no field")
+    if weights is not None and np.ptp(weights):
+        _check_weighting(model, sampler, "log_weights")
     return sampler, seed, weights
 
 
-def _check_counting(model: Model, sampler: str, count_types: Any, rows: int) -> None:
-    if not isinstance(count_types, bool | np.bool_):
-        raise TypeError(f"count_types must be True or False, not {count_types!r}")
-    if count_types and sampler != "systematic":
-        raise ValueError(f"count_types needs the systematic scan, as {sampler!r} has no types")
-    if count_types and rows * model.q > _MOST_COUNTS:
-        raise ValueError(f"count_types takes at most {_MOST_COUNTS:.0e} counts, q for each sweep")
+def _check_features(model: Model, title: str, refuses: Mapping[str, str]) -> None:
+    """Refuse the first feature of the model that a method does not take, with the reason."""
+    for name, feature in _FEATURES.items():
+        if name in refuses and feature.present(model):
+            raise ValueError(f"{feature.demand.format(model)} for {title}, which {refuses[name]}")
+
+
+def _check_sampler(model: Model, name: str) -> None:
+    """The same for a sampler, and name one that would take the model."""
+    try:
+        _check_features(model, _SAMPLERS[name].title, _SAMPLERS[name].refuses)
+    except ValueError as error:
+        present = {name for name, feature in _FEATURES.items() if feature.present(model)}
+        others = [other for other in SAMPLERS if not present & _SAMPLERS[other].refuses.keys()]
+        advice = f"; sampler={others[0]!r} takes this model" if others else ""
+        raise ValueError(f"{error}{advice}") from None
+
+
+def _check_weighting(model: Model, name: str, argument: str) -> None:
+    sampler = _SAMPLERS[name]
+    if reason := sampler.refuses.get("log_weights"):
+        raise ValueError(f"{argument} must be left out for {sampler.title}, which {reason}")
+    _check_features(model, f"a run with {argument}", _WEIGHTS_REFUSE)
+
+
+def _why_not_measured(sampler: _Sampler, name: str) -> str | None:
+    return None if name in sampler.measures else sampler.refuses.get(name, "does not measure it")
+
+
+def _check_recording(name: str, option: str, wanted: Any) -> None:
+    """Check an option that records more in each sweep."""
+    if not isinstance(wanted, bool | np.bool_):
+        raise TypeError(f"{option} must be True or False, not {wanted!r}")
+    if wanted and (reason := _why_not_measured(_SAMPLERS[name], option)):
+        raise ValueError(f"{option} must be left out for {_SAMPLERS[name].title}, which {reason}")
 
 
 def _checked_length(name: str, length: Any, burn_in: Any, progress: Any) -> tuple[int, int]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
-from cpotts import walls
+from cpotts import _kernel, walls
 from cpotts.analysis.statistics import (
     RELIABLE_LENGTH,
     Array,
@@ -33,7 +33,7 @@ def _model(
         )
     if np.shape(window) not in ((), (2,)):
         raise ValueError(f"window must be a side, or a width and a height, not {window!r}")
-    sides = tuple(ck._real("window", side) / r for side in np.broadcast_to(window, 2).tolist())
+    sides = tuple(_kernel.real("window", side) / r for side in np.broadcast_to(window, 2).tolist())
     try:
         box = ck.Model(2, 1, L=sides, field=[beta * eta * r * r, math.log(eta) / math.pi])
         ck.check(box)
@@ -125,13 +125,14 @@ def area_interaction(
     and their means agree within four errors, both for n and for the count of the two types that
     stand behind the process. Each pattern then follows a quarter of a stretch later.
     """
-    beta, eta, r = ck._real("beta", beta), ck._real("eta", eta), ck._real("r", r)
+    beta, eta, r = _kernel.real("beta", beta), _kernel.real("eta", eta), _kernel.real("r", r)
     model, count = (
         _model(beta, eta, r, window, mask),
-        ck._whole("nsim", 1 if nsim is None else nsim, 1),
+        _kernel.whole("nsim", 1 if nsim is None else nsim, 1),
     )
     run = _pilot(
-        model, np.random.SeedSequence(ck._checked_seed(seed)).generate_state(2, np.uint64).tolist()
+        model,
+        np.random.SeedSequence(_kernel.checked_seed(seed)).generate_state(2, np.uint64).tolist(),
     )
     frames = ck.frames(model, count, len(run.rho) // _SHARE_BETWEEN_PATTERNS, start=run.state)
     patterns = [np.minimum(f.positions[f.types == 0] * r, window) for f in frames]

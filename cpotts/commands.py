@@ -11,6 +11,7 @@ from cpotts.campaigns import archive, runner, verification
 from cpotts.campaigns.summary import listing
 from cpotts.formats.files import user_path
 from cpotts.pictures._plain_style import plain_style
+from cpotts.runs._parameters import PARTS
 from cpotts.transitions import locate, request
 
 
@@ -75,7 +76,7 @@ def _plot(args: argparse.Namespace) -> int:
     runs = archive.load_archive(args.folder)
     if len(archive.read_plan(args.folder)) > len(runs):
         print("cpotts: the campaign is unfinished; these are its finished runs", file=sys.stderr)
-    for name in ("d", "q", "T", "potential", "field", "background"):
+    for name in ("d", "q", "T", *PARTS):
         if wanted := getattr(args, name):
             if not (chosen := runs.select(**{name: wanted})):
                 raise ValueError(

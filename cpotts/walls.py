@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.formats._warn import warn_caller
 
 __all__ = ["facing", "free", "of_type", "room", "window"]
@@ -26,21 +27,24 @@ def _checked(model: ck.Model) -> ck.Model:
     if not isinstance(model, ck.Model):
         raise TypeError(f"model must be a Model, not {type(model).__name__}")
     if model.field is not None and model.field.ndim > 1:
-        raise ValueError("model's field must have no pixels yet; one factor a type is allowed")
+        raise ValueError(
+            "model's field must have no pixels yet, since walls lay out their own; "
+            "one factor a type is allowed"
+        )
     return model
 
 
 def _checked_type(model: ck.Model, name: str, kind: int) -> int:
     if not isinstance(model.q, int):
         raise ValueError(f"q must be a whole number for a wall of one type, not {model.q}")
-    return ck._whole(name, kind, 0, model.q - 1)
+    return _kernel.whole(name, kind, 0, model.q - 1)
 
 
 def _lined(model: ck.Model, kinds: dict[int, tuple[int, int]]) -> ck.Model:
     """Return the model with, along each of these axes, a layer of one type at either end."""
     counts, layers = [1] * model.d, {}
     for axis in kinds:
-        ranges, layer = model.sides[axis] / ck._range(model), 1
+        ranges, layer = model.sides[axis] / _kernel.potential_range(model), 1
         while layer * ranges > _THICKEST * math.floor(layer * ranges + 1e-9) and ranges > 1:
             layer += 1
         counts[axis], layers[axis] = max(1, math.floor(layer * ranges + 1e-9)), layer
@@ -53,8 +57,8 @@ def _lined(model: ck.Model, kinds: dict[int, tuple[int, int]]) -> ck.Model:
 
 
 def _check_size(model: ck.Model, shape: Sequence[int]) -> None:
-    if math.prod(shape) > ck._MOST_PIXELS:
-        raise ValueError(f"L = {model.L} needs over {ck._MOST_PIXELS:.0e} pixels for its walls")
+    if math.prod(shape) > _kernel.MOST_PIXELS:
+        raise ValueError(f"L = {model.L} needs over {_kernel.MOST_PIXELS:.0e} pixels for its walls")
 
 
 def _enclosed(model: ck.Model, pixels: ck.Array, axes: Sequence[int]) -> ck.Model:
@@ -62,7 +66,7 @@ def _enclosed(model: ck.Model, pixels: ck.Array, axes: Sequence[int]) -> ck.Mode
     sides, strips = list(model.sides), [0] * pixels.ndim
     for axis in axes:
         count = pixels.shape[axis + 1]
-        strips[axis + 1] = math.ceil(ck._reach(model) * count / sides[axis] - 1e-9)
+        strips[axis + 1] = math.ceil(_kernel.reach(model) * count / sides[axis] - 1e-9)
         sides[axis] += strips[axis + 1] * (sides[axis] / count)
     _check_size(model, np.add(pixels.shape, strips, dtype=object).tolist())
     field = np.pad(pixels, [(0, strip) for strip in strips])
@@ -75,10 +79,10 @@ def free(model: ck.Model, axes: int | Sequence[int] | None = None) -> ck.Model:
     """Return the model between walls that favour no type: across all axes, or the given ones."""
     every = range(_checked(model).d)
     given = every if axes is None else np.ravel(axes).tolist()
-    chosen = sorted({ck._whole("axes", axis, 0, model.d - 1) for axis in given})
+    chosen = sorted({_kernel.whole("axes", axis, 0, model.d - 1) for axis in given})
     counts, most = [1] * model.d, int(_MOST_FREE_PIXELS ** (1 / max(len(chosen), 1)))
     for axis in chosen:
-        counts[axis] = min(max(1, int(model.sides[axis] / ck._reach(model) + 1e-9)), most)
+        counts[axis] = min(max(1, int(model.sides[axis] / _kernel.reach(model) + 1e-9)), most)
     return _enclosed(model, np.ones([1, *counts]), chosen)
 
 
@@ -99,7 +103,7 @@ def facing(model: ck.Model, left: int = 0, right: int = 1) -> ck.Model:
     the same slit without an interface.
     """
     kinds = _checked_type(_checked(model), "left", left), _checked_type(model, "right", right)
-    if model.sides[0] < 2 * ck._range(model):
+    if model.sides[0] < 2 * _kernel.potential_range(model):
         raise ValueError(f"L must be at least two ranges between the walls, not {model.sides[0]}")
     return _lined(model, {0: kinds})
 
@@ -110,7 +114,7 @@ def window(model: ck.Model, mask: ArrayLike) -> ck.Model:
     The mask tiles the box as a field does, so ``mask[i, j]`` is pixel i along x and j along y.
     An image has its rows along y and downwards, so pass ``image[::-1].T``.
     """
-    pixels = ck._numbers("mask's values", mask, "pixels", "fiub")
+    pixels = _kernel.numbers("mask's values", mask, "pixels", "fiub")
     if pixels.ndim != _checked(model).d or pixels.size == 0:
         raise ValueError(f"mask must have d = {model.d} axes of pixels, not shape {pixels.shape}")
     _check_size(model, pixels.shape)
@@ -129,23 +133,4 @@ def window(model: ck.Model, mask: ArrayLike) -> ck.Model:
 
 def room(model: ck.Model) -> float:
     """Return the volume in which some type has an activity."""
-    return _room(model.volume, model.field)
-
-
-def _room(volume: float, field: ck.Array | None) -> float:
-    return volume if field is None else volume * float(np.mean(field.any(axis=0)))
-
-
-def _from_text(model: ck.Model, text: str) -> ck.Model:
-    """Return the model for a campaign's ``walls``: "free", a type, or two types as in "0|1"."""
-    kinds = text.split("|")
-    if text == "free":
-        return free(model)
-    if len(kinds) > 2 or not all(kind.isdecimal() for kind in kinds):
-        raise ValueError(
-            f'walls must be "none", "free", a type such as "0", or two such as "0|1", not {text!r}'
-        )
-    try:
-        return (of_type if len(kinds) == 1 else facing)(model, *map(int, kinds))
-    except ValueError as error:
-        raise ValueError(f"walls = {text!r}: {error}") from None
+    return model.volume * (1 if model.field is None else float(np.mean(model.field.any(axis=0))))

@@ -1,23 +1,17 @@
-"""Keep every released import path working, in imports and in ``python -m``."""
+"""The released modules of this package, and the modules that now have their names."""
 
-import importlib
-import importlib.util
-import sys
-from importlib.machinery import ModuleSpec
-from types import CodeType, ModuleType
-from typing import Any
+from cpotts._released import redirect
 
 _CHAPTERS = (
     "book_data critical_points dissociation_survey explorer figures paper_procedure paper_runs "
     "sync tables"
 )
-#: Each released module, and the modules that now have its names. One that moved whole is the very
-#: same module.
 _TABLE = {name: f"cpotts_study.chapters.{name}" for name in _CHAPTERS.split()} | {
     "__main__": ".__main__",
-    "archive": ".campaigns.archive",
+    "archive": ".campaigns.archive .campaigns._folder .campaigns.selection .analysis.results "
+    ".formats.files",
     "balance": ".analysis.balance",
-    "campaign": ".campaigns.campaign .analysis.spec",
+    "campaign": ".campaigns.campaign .runs.spec",
     "chapters.drawing": ".pictures.drawing",
     "cli": ".cli",
     "commands": ".commands",
@@ -26,99 +20,34 @@ _TABLE = {name: f"cpotts_study.chapters.{name}" for name in _CHAPTERS.split()} |
     "exact": ".analysis.exact",
     "files": ".formats.files",
     "hints": ".formats.hints",
-    "joint": ".analysis.joint",
+    "joint": ".runs._joint",
     "locate": ".transitions .transitions.search",
     "locate.boxes": ".transitions.boxes .analysis.balance",
     "locate.drift": ".transitions.drift",
     "locate.order": ".transitions.order .analysis.exact",
     "locate.picture": ".pictures.transition .transitions.transition",
     "locate.plan": ".transitions.plan",
-    "locate.request": ".transitions.request",
+    "locate.request": ".transitions.request .campaigns.campaign",
     "locate.scouting": ".transitions.scouting",
     "locate.search": ".transitions.search",
-    "locate.survey": ".transitions.survey",
+    "locate.survey": ".transitions.survey .transitions",
     "locate.transition": ".transitions.transition .transitions.drift",
     "mean_field": ".analysis.mean_field",
-    "plotting": ".pictures.campaign .pictures.saving .pictures.style",
+    "plotting": ".pictures.campaign .pictures.saving .pictures.style .runs.spec",
     "potentials": ".formats.potentials",
     "pressure": ".analysis.pressure .campaigns.archive",
-    "results": ".analysis.results .campaigns.driver .analysis.statistics",
+    "results": ".analysis.results .campaigns._pieces .runs._keeping .analysis.statistics "
+    ".runs.spec .analysis",
     "reweighting": ".analysis.reweighting",
     "runner": ".campaigns.runner",
     "selection": ".campaigns.selection",
     "statistics": ".analysis.statistics",
     "structure": ".analysis.structure .formats.trajectory",
-    "summary": ".campaigns.summary",
+    "summary": ".campaigns.summary .runs.spec",
     "trajectory": ".formats.trajectory",
     "verification": ".campaigns.verification",
-    "weight_table": ".analysis.weight_table",
+    "weight_table": ".runs.weight_table",
     "weights": ".analysis.weights",
     "workers": ".campaigns.workers",
 }
-PATHS = {
-    f"cpotts_study.{name}": [importlib.util.resolve_name(home, "cpotts") for home in homes.split()]
-    for name, homes in _TABLE.items()
-}
-
-
-class _SplitModule(ModuleType):
-    """A released module whose names now lie in several."""
-
-    def _homes(self) -> list[ModuleType]:
-        return [importlib.import_module(home) for home in PATHS[self.__name__]]
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "__all__":
-            return getattr(self._homes()[0], name, [n for n in dir(self) if n[0] != "_"])
-        if f"{self.__name__}.{name}" in PATHS:
-            return importlib.import_module(f"{self.__name__}.{name}")
-        for home in self._homes():
-            if name != "__path__" and hasattr(home, name):
-                return getattr(home, name)
-        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-
-    def _holders(self, name: str) -> list[ModuleType]:
-        """Return where a name lies, or last lay: a mock deletes it before it puts it back."""
-        if name.startswith("__") or f"{self.__name__}.{name}" in PATHS:
-            return [self]
-        found = [home for home in self._homes() if hasattr(home, name)]
-        return vars(self).setdefault("_known", {}).setdefault(name, found or [self])
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        """Change a setting where the code reads it."""
-        for module in self._holders(name):
-            vars(module)[name] = value
-
-    def __delattr__(self, name: str) -> None:
-        for module in self._holders(name):
-            del vars(module)[name]
-
-    def __dir__(self) -> list[str]:
-        return sorted({name for home in self._homes() for name in dir(home)})
-
-
-class _Finder:
-    """Find and load a released path, only when it is asked for."""
-
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        if name not in PATHS:
-            return None
-        real = importlib.util.find_spec(PATHS[name][0])
-        package = any(other.startswith(f"{name}.") for other in PATHS)
-        origin = real.origin if real else None
-        return ModuleSpec(name, self, origin=origin, is_package=package)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> ModuleType | None:
-        return _SplitModule(spec.name) if len(PATHS[spec.name]) > 1 else None
-
-    def exec_module(self, module: ModuleType) -> None:
-        if not isinstance(module, _SplitModule):  # an import returns what it finds here afterwards
-            sys.modules[module.__name__] = importlib.import_module(PATHS[module.__name__][0])
-
-    def get_code(self, name: str) -> CodeType:
-        """Serve ``python -m``."""
-        run = f"import runpy; runpy.run_module({PATHS[name][0]!r}, None, __name__, alter_sys=True)"
-        return compile(run, f"<{name}>", "exec")
-
-
-sys.meta_path.insert(0, _Finder())
+redirect("cpotts_study", _TABLE)

@@ -146,7 +146,7 @@ assert boxes[-1].partial_wrapping.sigmas_from(boxes[2].partial_wrapping) < -4
 assert judge(boxes, 3, 3)[:2] == ("first", "measured")
 assert best.chance > 0.01 > rejected.chance
 weak, slow = (critical_activity(boxes, 3, separate) for separate in (True, False))
-assert _misfits.accepted(*(Misfit(*fit._misfit) for fit in (weak, slow)))
+assert _misfits.accepted(*(Misfit(*fit.misfit) for fit in (weak, slow)))
 assert weak.boxes[0].L == slow.boxes[0].L == 12
 assert max(abs(three.z.total.sigmas_from(fit.value)) for fit in (weak, slow)) < 1
 quote(
@@ -154,9 +154,9 @@ quote(
     drift_fit=str(best),
     rejected_drift=str(rejected),
     weak_law=Estimate(weak.value, weak.error),
-    weak_fit=Misfit(*weak._misfit),
+    weak_fit=Misfit(*weak.misfit),
     slow_law=Estimate(slow.value, slow.error),
-    slow_fit=Misfit(*slow._misfit),
+    slow_fit=Misfit(*slow.misfit),
     small_valley=boxes[2].valley,
     large_valley=boxes[-1].valley,
     three=three.z.total,

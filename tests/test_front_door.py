@@ -63,6 +63,7 @@ def test_every_name_is_there_for_python_and_for_type_checkers():
     assert cpotts.simulate is ck.simulate and not hasattr(cpotts, "simulated")
 
 
+@pytest.mark.quick
 def test_a_scan_is_the_campaign_of_its_keys(runs, tmp_path):
     text = "seed = 1\n[[runs]]\nq = 3\nz = [1.8, 1.9]\nL = [6, 8]\nsweeps = 2000"
     assert [run.spec for run in runs] == parse_campaign(text)
@@ -205,6 +206,7 @@ def test_a_run_is_drawn_sweep_by_sweep(runs):
         assert np.array_equal(rho, runs[0].series("rho", burn_in=True)) and gamma.max() <= 1
 
 
+@pytest.mark.quick
 def test_each_subject_goes_on_the_callers_axes(runs, found):
     solid = cpotts.simulate(cpotts.Model(2, 1, L=3, d=3), 1, seed=1)
     figure, axes = plt.subplots(1, 5)

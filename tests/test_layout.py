@@ -1,6 +1,7 @@
 """Imports point one way, and every name of every release keeps working."""
 
 import ast
+import graphlib
 import importlib
 import inspect
 import os
@@ -13,8 +14,11 @@ from unittest import mock
 
 import pytest
 
-from cpotts_study._released import PATHS
+import cpotts_study  # noqa: F401 (adds its paths)
+from cpotts._released import PATHS
 from tests.support.paths import ROOT
+
+pytestmark = pytest.mark.quick
 
 RELEASED = {
     module: names.strip().split("; ") if names.strip() else []
@@ -24,7 +28,10 @@ RELEASED = {
 #: Each may import only from itself and those before it.
 LAYERS = [
     "cpotts_kernel",
+    "cpotts._released",
+    "cpotts._kernel",
     "cpotts.formats",
+    "cpotts.runs",
     "cpotts.analysis",
     "cpotts.walls",
     "cpotts.campaigns",
@@ -81,14 +88,15 @@ def test_a_module_that_moved_whole_is_the_same_module(name):
 
 def test_a_split_module_serves_stars_settings_and_old_pickles():
     from cpotts.analysis import results
-    from cpotts.campaigns import driver
+    from cpotts.campaigns import _pieces
+    from cpotts.runs import _keeping
 
     names = {}
     exec("from cpotts_study.results import *; from cpotts_study.locate import *", names)
-    assert names["advance"] is driver.advance and callable(names["locate"])
+    assert names["advance"] is _pieces.advance and callable(names["locate"])
     with mock.patch("cpotts_study.results.SERIES_PREFIX", 7):
-        assert results.SERIES_PREFIX == driver.SERIES_PREFIX == 7
-    assert results.SERIES_PREFIX == driver.SERIES_PREFIX == 2000
+        assert results.SERIES_PREFIX == _keeping.SERIES_PREFIX == 7
+    assert results.SERIES_PREFIX == _keeping.SERIES_PREFIX == 2000
     assert pickle.loads(b"ccpotts_study.results\nResult\n.") is results.Result
 
 
@@ -105,6 +113,26 @@ def test_each_form_of_import_works_first(statement):
     check = "import cpotts.pictures.transition as new; print(found is new.plot_transition)"
     done = python("-c", f"{statement}; {check}")
     assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from cpotts.analysis.spec import RunSpec as found",
+        "from cpotts.analysis import spec; found = spec.RunSpec",
+        "import cpotts; cpotts.mean; found = cpotts.analysis.spec.RunSpec",
+        "import pickle; found = pickle.loads(b'ccpotts.analysis.spec\\nRunSpec\\n.')",
+    ],
+)
+def test_the_librarys_released_paths_need_only_the_library(statement):
+    check = "import sys; print(found.__module__, 'cpotts_study' in sys.modules)"
+    done = python("-c", f"{statement}; {check}")
+    assert (done.returncode, done.stdout) == (0, "cpotts.runs.spec False\n"), done.stderr
+
+
+def test_every_module_that_looks_public_is_listed_as_released():
+    modules = (m.removesuffix(".__init__") for m, _ in sources("cpotts*/**/*.py"))
+    assert {m for m in modules if "._" not in m} - RELEASED.keys() <= {"cpotts_study"}
 
 
 @pytest.mark.parametrize("package", ["cpotts", "cpotts_study"])
@@ -179,8 +207,57 @@ def test_imports_point_one_way():
         assert upwards(module, source) == [], module
 
 
+def circle(modules):
+    """Return modules that import each other in a circle, if there are any."""
+
+    def home(name):
+        return name if name in modules or "." not in name else home(name.rpartition(".")[0])
+
+    graph = {m: {home(name) for name in imports(m, source)} - {m} for m, source in modules.items()}
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return []
+
+
+def library():
+    return {m.removesuffix(".__init__"): source for m, source in sources("cpotts/**/*.py")}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = library()
+    assert circle(modules) == []
+    modules["cpotts.analysis._reliability"] += (
+        "def f():\n from cpotts.analysis.results import Result"
+    )
+    assert "cpotts.analysis.results" in circle(modules)
+
+
+def foreign_private_names(module, source):
+    """Yield the private names that a module uses but does not define. Modules do not count."""
+    nodes = list(ast.walk(ast.parse(source)))
+    own = {"_asdict", "_replace", "_getframe", "_exit"}  # Python's
+    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    stores = [node for node in nodes if isinstance(getattr(node, "ctx", None), ast.Store)]
+    own |= {getattr(node, "attr", getattr(node, "id", "")) for node in stores}
+    used = [node.attr for node in nodes if isinstance(node, ast.Attribute)]
+    for name in imports(module, source):
+        if not (ROOT / f"{name.replace('.', '/')}.py").exists():
+            used.append(name.rpartition(".")[2])
+    return [name for name in used if name[0] == "_" and name[-1] != "_" and name not in own]
+
+
+def test_only_the_border_uses_private_names_of_another_module():
+    found = {
+        module for module, source in library().items() if foreign_private_names(module, source)
+    }
+    assert found == {"cpotts._kernel"}
+    assert foreign_private_names("cpotts.a", "from cpotts.walls import _lined") == ["_lined"]
+
+
 def test_the_project_uses_no_released_path_itself():
-    for module, source in sources("cpotts_study/chapters/*.py", "notebooks/*.py"):
+    for module, source in sources("cpotts/**/*.py", "cpotts_study/chapters/*.py", "notebooks/*.py"):
         assert released(module, source) == [], module
 
 

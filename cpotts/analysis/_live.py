@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 import cpotts_kernel as ck
-from cpotts.analysis import weights
-from cpotts.analysis.results import TABLES, Result, _set_table, _sweep_table
-from cpotts.analysis.spec import INVADED, RunSpec
-from cpotts.analysis.weight_table import WeightTable
-from cpotts.formats import fields, potentials
+from cpotts import _kernel
+from cpotts.analysis.results import Result
+from cpotts.runs import _keeping, _observables
+from cpotts.runs._columns import empty_columns
+from cpotts.runs._multicanonical import flat_range
+from cpotts.runs._parameters import stored_model
+from cpotts.runs.spec import RunSpec
+from cpotts.runs.weight_table import WeightTable
 
 AnyRun = ck.Run | ck.Invasion | Result
 #: For a run whose seed is not known, as it went on from a state.
@@ -27,9 +28,7 @@ class LiveSpec(RunSpec):
 
 
 def _spec(model: ck.Model, seed: int | None, **more: object) -> LiveSpec:
-    shells = potentials.to_shells(potentials.as_potential(model.potential))
-    known = {"q": float(model.q), "T": model.T, "sides": model.sides, "potential": shells}
-    known |= {"field": fields.of_model(model), "background": potentials.to_shells(model.background)}
+    known = stored_model(model)
     known |= {"root_seed": _NO_SEED if seed is None else seed, "replica": 0, "keep": "series"}
     return LiveSpec(**known | more)  # type: ignore[arg-type]
 
@@ -42,44 +41,44 @@ def _of_invasion(run: ck.Invasion) -> Result:
         model,
         None,
         z=0.0,
-        sampler=INVADED,
+        sampler=run.state.sampler,
         start="empty",
         burn_in=0,
         sweeps=len(run.rho),
         fixed_density=model.z if target < ck.MAX_PARTICLES else 0.0,
     )
-    return Result(spec, Result(spec).data | _sweep_table(run, model.volume), spec.length)
+    _keeping.keep_rows(spec, data := empty_columns(), run, 0)
+    return Result(spec, data, spec.length)
 
 
 def _of_run(run: ck.Run) -> Result:
     model, log_weights = run.model, run.log_weights
-    peaks = None if log_weights is None else weights.flat_range(log_weights)
+    peaks = None if log_weights is None else flat_range(log_weights)
     table = WeightTable.of(log_weights) if peaks and log_weights is not None else None
     first = run.burn_in if len(run.burn_in.rho) else run
     phase = "ordered" if first.gamma[0] > 0.5 and first.wrapping[0] else "disordered"
+    recorded = [
+        option
+        for option in _observables.OPTIONS
+        if all(getattr(run, name) is not None for name in _observables.extra_columns([option]))
+    ]
     spec = _spec(
         model,
         run.seed,
-        z=model.z,
         sampler=run.sampler,
-        start=run._start or phase,
+        start=_kernel.named_start(run) or phase,
         burn_in=len(run.burn_in.rho),
         sweeps=len(run.rho),
         fixed_density=0.0,
         weights=table or "none",
-        count_types=run.type_counts is not None,
+        **_observables.as_fields(recorded),
     )
-    parts = [_sweep_table(trace, model.volume) for trace in (run.burn_in, run)]
-    data = Result(spec).data
-    data |= {name: np.concatenate([part[name] for part in parts]) for name in TABLES["sweep"]}
-    if run.type_counts is not None:
-        _set_table(data, "type", np.append(np.array(run.burn_in.type_counts), run.type_counts))
+    data = empty_columns()
+    _keeping.keep_rows(spec, data, run.burn_in, 0)
+    _keeping.keep_rows(spec, data, run, spec.burn_in)
     if table:
-        passages, last = weights.count_passages(run.clusters, run.wrapping, model.d, peaks)
-        _set_table(data, "weight", table.K, table.log)
-        _set_table(data, "trip", [passages], [last])
-    else:
-        _set_table(data, "size", *run.histogram_sums)
+        _keeping.keep_weights(data, table.log_weights)
+    _keeping.keep_sums(spec, data, run, 0)
     return Result(spec, data, spec.length)
 
 

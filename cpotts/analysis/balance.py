@@ -8,8 +8,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq, isotonic_regression, minimize_scalar
 
-from cpotts.analysis.reweighting import Ensemble, Histograms, _normalised
+from cpotts.analysis._numerics import normalised
+from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate
+from cpotts.runs._joint import rough_variance
+from cpotts.runs._samplers import BALANCE
 
 _MOST_STEPS = 50
 
@@ -63,7 +66,7 @@ def rough_balance(ensemble: Ensemble, odds: float, d: int, z: float, span: float
 
     def imbalance(shift: float) -> float:
         logs = ensemble.log_density + ensemble.particles * (math.log(z) + shift)
-        disorder, order = (_normalised(logs + log_share)[1] for log_share in log_shares)
+        disorder, order = (normalised(logs + log_share)[1] for log_share in log_shares)
         return float(order - disorder) - math.log(odds)
 
     if imbalance(-span) > 0 or imbalance(span) < 0:
@@ -123,13 +126,12 @@ class Box:
     """
 
     def __init__(self, histograms: Histograms, guess: float | None = None) -> None:
-        if histograms._spec.field:
-            raise ValueError("the wrapping balance needs equal types on a torus, and so no field")
+        BALANCE.check(histograms.spec.model)
         self.histograms, self.q, self.d = histograms, histograms.q, len(histograms.sides)
         side = float(histograms.sides[0])
         self.L = int(side) if side.is_integer() else side
         near = guess or histograms.activities[0]
-        span = 4 / math.sqrt(1 + histograms._spec._variance(near))  # of ln z: N moves by 4 spreads
+        span = 4 / math.sqrt(1 + rough_variance(histograms.spec, near))  # of ln z: 4 spreads of N
 
         @functools.cache
         def start(odds: float) -> float:

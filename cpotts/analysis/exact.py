@@ -5,15 +5,19 @@ import math
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 from scipy.special import gammaln, lambertw, logsumexp, xlogy
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.statistics import Array
 from cpotts.formats._frame_checks import warn_of_other_model
 from cpotts.formats.potentials import STEP, as_background, as_potential
+from cpotts.runs import _samplers
+from cpotts.runs._volumes import ball_volumes as ball_volumes
+from cpotts.runs._volumes import excluded_volume, pair_energies
+from cpotts.runs._volumes import pair_weight as pair_weight
 
 
 def _check_range(name: str, value: float, most: float = math.inf) -> None:
@@ -22,48 +26,17 @@ def _check_range(name: str, value: float, most: float = math.inf) -> None:
         raise ValueError(f"{name} must be {limits}, not {value}")
 
 
-def pair_weight(T: float) -> float:
-    """Return s = exp(-1/T), the Boltzmann factor of an unlike pair in range."""
-    if not T >= 0:
-        raise ValueError(f"T must be at least 0, not {T}")
-    return math.exp(-1 / T) if T > 0 else 0.0
-
-
-def _energies(heights: ArrayLike, T: float) -> Array:
-    """Return φ/T, which at T = 0 is infinite for every positive height."""
-    pair_weight(T)
-    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        return np.where(np.greater(heights, 0), np.divide(heights, abs(T)), 0)
-
-
-def ball_volumes(radii: ArrayLike, d: int) -> Array:
-    """Return the volume of the ball of each radius in d dimensions."""
-    if d not in (1, 2, 3):
-        raise ValueError(f"d must be 1, 2 or 3, not {d}")
-    return (2, math.pi, 4 * math.pi / 3)[d - 1] * np.asarray(radii, float) ** d
-
-
-def excluded_volume(T: float, d: int = 2, potential: ck.Potential | None = None) -> float:
-    """Return the integral of 1 - exp(-φ/T) over all space: the bonds of a particle at density 1."""
-    shells = as_potential(potential) or STEP
-    balls = ball_volumes([0, *shells.radii], d)
-    return float(np.diff(balls) @ [1 - math.exp(-e) for e in _energies(shells.heights, T)])
-
-
 def tiny_box_distribution(model: ck.Model, most: int = 120) -> Array:
     """Return P(N = n) for n <= ``most``, in a box so small that all pairs interact.
 
     Z sums Π (zV)^n_a / n_a! · s^(unlike pairs) over the counts n_a, a type at a time. At
     T = 0 it is 1 + q (exp(zV) - 1), for any real q. With a field, zV is the integral of z_a.
     """
-    if as_potential(model.potential):
-        raise ValueError("potential must be the step, for which all pairs weigh alike")
-    if model.background:
-        raise ValueError("background must be left out, as it would not weigh all pairs alike")
+    _samplers.TINY_BOX.check(model)
     if math.hypot(*model.sides) > 2:
         raise ValueError(f"L = {model.L} is too large for all pairs to interact")
     n = np.arange(most + 1)
-    means = model.z * model.volume * ck._factors(model).mean(axis=1)
+    means = model.z * model.volume * _kernel.factors(model).mean(axis=1)
     by_type = xlogy(n, means[:, None]) - gammaln(n + 1)
     if model.T == 0:
         weights = (logsumexp(by_type, axis=0) + math.log(model.q / len(means))) * (n > 0)
@@ -197,13 +170,13 @@ def insertion_density(model: ck.Model, configuration: ck.Configuration, probes: 
     pairs = KDTree(probes, boxsize=model.sides).sparse_distance_matrix(
         tree, 1.0, output_type="ndarray"
     )
-    energies = _energies((model.potential or STEP)(pairs["v"]), model.T)
+    energies = pair_energies((model.potential or STEP)(pairs["v"]), model.T)
     alike = np.zeros((len(probes), int(model.q)))
     # exp(-800) is 0 already, and infinities could not be subtracted.
     np.add.at(alike, (pairs["i"], configuration.types[pairs["j"]]), np.minimum(energies, 800))
     chances = np.exp(alike - alike.sum(axis=1, keepdims=True))
     if model.background:
-        energies = _energies(model.background(pairs["v"]), model.T)
+        energies = pair_energies(model.background(pairs["v"]), model.T)
         chances *= np.exp(-np.bincount(pairs["i"], energies, len(probes)))[:, None]
     if (field := model.field) is not None:
         places = zip(np.transpose(probes), model.sides, field.shape[1:], strict=False)

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpotts import _kernel
 from cpotts.analysis import _branches
 from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Array, Estimate, block_estimate
 from cpotts.formats._warn import warn_caller
+from cpotts.runs._samplers import PRESSURES
 
 _BLOCKS = 20
 
@@ -58,7 +60,8 @@ def left_its_phase(runs: Iterable[AnyRun]) -> list[str]:
     for run in as_results(runs):
         if run.spec.weighted or run.spec.keep == "joint":
             raise ValueError(
-                f"runs must have no weights, and keep series or histograms, unlike {run.spec}"
+                "runs must have no weights, which carry a chain out of its phase, and keep series "
+                f"or histograms, which show the largest cluster, unlike {run.spec}"
             )
         ordered = (run.series("gamma") > 0.5) & (run.series("wrapping") > 0)
         if run.spec.keep == "histograms":  # its series stops early
@@ -89,11 +92,9 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
     polynomials lose two degrees.
     """
     results = as_results(runs)
-    for part in ("field", "background"):
-        if any(getattr(result.spec, part) for result in results):
-            raise ValueError(
-                f"runs must have no {part}: the ordered pressure is taken from an ideal gas at z"
-            )
+    for result in results:
+        if result.spec.z:
+            PRESSURES.check(result.model)
     if strayed := left_its_phase(results):
         raise ValueError(f"runs left their phase: {'; '.join(strayed)}")
     specs = [result.spec for result in results]
@@ -101,18 +102,23 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
         raise ValueError("runs must be Gibbs runs of one q, T and d")
     if len({spec.potential for spec in specs}) > 1:
         raise ValueError("runs must have one potential")
+    if len(factors := {float(_kernel.factors(result.model).max()) for result in results}) > 1:
+        raise ValueError("runs must have one field")
     model = specs[0].model
     low, high = _rows(results, ["crystal", "disordered"]), _rows(results, ["ordered"])
+    factor = factors.pop()  # the formulas know only the whole activity
+    low, high = low * [factor, 1, 1], high * [factor, 1, 1]
     excluded = excluded_volume(model.T, model.d, model.potential)
     branches = _branches.Branches(model.q, excluded, low, high, (len(low), len(high) - 1))
     if not branches.cross:
         raise ValueError(
             f"the pressures do not cross where both branches have runs: the disordered one ends "
-            f"at z = {low[-1, 0]:.6g}, and the ordered one begins at z = {high[0, 0]:.6g}"
+            f"at z = {low[-1, 0] / factor:.6g}, and the ordered one begins at "
+            f"z = {high[0, 0] / factor:.6g}"
         )
     z, sparse, dense = branches.coexistence()
     span = np.ptp(high[:, 0])
     if span < 0.99 * _branches.USUAL_SPAN or branches.tail_error > z.error:
         message = f"the ordered runs span only {span:.3g} in z, so z_c may be biased; go higher"
         warn_caller(message, RuntimeWarning)
-    return Coexistence(z, branches.quadrature_error, sparse, dense)
+    return Coexistence(z / factor, branches.quadrature_error / factor, sparse, dense)

@@ -7,7 +7,7 @@ Weights on the number of clusters are taken out of each run first.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,9 +15,10 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import minimize
 from scipy.sparse.csgraph import connected_components
 
-from cpotts.analysis import _blocks, _magnetisation, _reliability
+from cpotts.analysis import _blocks, _reliability
 from cpotts.analysis._live import AnyRun, as_results
-from cpotts.analysis.results import BLOCKS, Result
+from cpotts.analysis._numerics import normalised
+from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import (
     RELIABLE_LENGTH,
     Array,
@@ -26,6 +27,9 @@ from cpotts.analysis.statistics import (
     jackknife_error,
 )
 from cpotts.formats._warn import warn_caller
+from cpotts.runs import _bins, _observables
+from cpotts.runs._columns import BLOCKS
+from cpotts.runs._parameters import PARTS
 
 #: Reweighting is refused once fewer than this share of the samples effectively count.
 LEAST_OVERLAP = 0.01
@@ -59,14 +63,6 @@ def log_density_of_states(counts: Array, log_weights: Array) -> Array:
     return _combined(counts, log_weights)
 
 
-def _normalised(logs: Array) -> tuple[Array, Array]:
-    """Return softmax and logsumexp along the first axis. SciPy's checks cost ten times as much."""
-    top = logs.max(axis=0)
-    weights = np.exp(logs - top)
-    total = weights.sum(axis=0)
-    return weights / total, top + np.log(total)
-
-
 def _combined(counts: Array, log_weights: Array, near: Array | None = None) -> Array:
     """Solve the equations. ``near`` is the solution for nearly the same counts, if one is known."""
     totals, hits = counts.sum(axis=1), counts.sum(axis=0)
@@ -76,16 +72,16 @@ def _combined(counts: Array, log_weights: Array, near: Array | None = None) -> A
     base = np.log(totals)[:, None] + log_weights[:, seen]
 
     def likelihood(free_energy: Array) -> tuple[float, Array]:
-        owners, log_sums = _normalised(base + free_energy[:, None])
+        owners, log_sums = normalised(base + free_energy[:, None])
         return log_sums @ share - free_energy @ wanted, owners @ share - wanted
 
     free_energy = np.zeros(len(counts))
     if len(counts) > 1 and near is None:
         free_energy = minimize(likelihood, free_energy, jac=True, options={"gtol": 1e-6}).x
     elif len(counts) > 1:
-        free_energy = -_normalised((log_weights + near).T)[1]
+        free_energy = -normalised((log_weights + near).T)[1]
     for _ in range(_MOST_STEPS):  # Newton's, damped by the gradient so that none is longer than 1
-        owners, log_sums = _normalised(base + free_energy[:, None])
+        owners, log_sums = normalised(base + free_energy[:, None])
         found = owners @ share
         if (residual := np.linalg.norm(found - wanted)) < _RESIDUAL:
             break
@@ -117,7 +113,7 @@ class Ensemble:
     wrapping_given_n: Array  # [wrapping, N]
     largest_given_n: Array  # [N]
     _weak_links: tuple[_WeakLink, ...] = ()
-    _moments_given_n: Array | None = None  # [M, M² or M⁴, N]
+    _moments_given_n: Mapping[str, Array] | None = None  # [N], by observable or by sum
 
     def __repr__(self) -> str:
         return f"<Ensemble of N = {self.particles[0]} to {self.particles[-1]}>"
@@ -176,6 +172,15 @@ class Ensemble:
         self._checked_law(z)
         return z
 
+    def _given_n(self, name: str) -> Array:
+        if self._moments_given_n and name in self._moments_given_n:
+            return self._moments_given_n[name]
+        raise ValueError(_observables.why_not_binned(name))
+
+    def mean(self, name: str, z: float) -> float:
+        """Return the mean of an observable, such as "gamma" or "magnetisation"."""
+        return float(self._given_n(name) @ self._checked_law(z))
+
     def density(self, z: float) -> float:
         """Return the mean density."""
         return float(self._checked_law(z) @ self.particles / self.volume)
@@ -190,9 +195,8 @@ class Ensemble:
 
     def moments(self, z: float) -> Array:
         """Return the means of M, M² and M⁴, where M is the magnetisation times the volume."""
-        if self._moments_given_n is None:
-            raise ValueError("the magnetisation needs count_types=True in every run")
-        return self._moments_given_n @ self._checked_law(z)
+        self._given_n("magnetisation")
+        return np.array([self._given_n(f"moment_{k}") for k in (1, 2, 4)]) @ self._checked_law(z)
 
     def binder_ratio(self, z: float) -> float:
         """Return the mean of M⁴ over the squared mean of M²."""
@@ -226,7 +230,7 @@ class _Sample:
         scale = np.bincount(n, bins["bin_sweeps"]) / np.bincount(n, bins["bin_squares"])
         # Smoothed, or a run would count for more where it happens to have missed a heavy sweep.
         smooth = gaussian_filter1d(np.log(scale), _SMOOTHING, mode="nearest")
-        sums = bins.keys() & {"bin_sweeps", "bin_largest", *_magnetisation.POWERS}
+        sums = bins.keys() - {*_bins.KEYS, "bin_squares"}
         scaled = {name: bins[name] * np.exp(smooth[n]) for name in sums}
         bias = np.interp(particles, seen, smooth)
         return cls(run.spec.z, bins | scaled, bias, run.log_weights.tobytes())
@@ -364,7 +368,7 @@ def _run_that_disagrees(whole: Ensemble, runs: list[_Sample]) -> Iterator[_WeakL
     """
     excess = np.zeros((len(runs), BLOCKS))
     for row, run in zip(excess, runs, strict=True):
-        law, _ = _normalised(whole.log_density + whole.particles * np.log(run.z) + run.log_bias)
+        law, _ = normalised(whole.log_density + whole.particles * np.log(run.z) + run.log_bias)
         bins = run.bins
         deviation = bins["bin_particles"] - law @ whole.particles
         row += np.bincount(bins["bin_block"], bins["bin_sweeps"] * deviation, BLOCKS)
@@ -386,7 +390,7 @@ def _independent_samples(runs: Iterable[tuple[Result, dict[str, Array]]]) -> flo
     for run, its_bins in runs:
         scale = run.spec.sweeps / its_bins["bin_sweeps"].sum()  # weights leave the total free
         for column in _reliability.watched(run):
-            variance, squares = _reliability.block_variances(its_bins, column)
+            variance, squares = _reliability.block_variances(run, its_bins, column)
             scatter[column] += variance * scale**2 / run.spec.sweeps
             limit[column] += squares * scale**2 / BLOCKS**2
         longest = max(longest, run.spec.sweeps)
@@ -411,16 +415,14 @@ class Histograms:
             raise ValueError(
                 f"results must be Gibbs runs of one q, T and L, of {BLOCKS}+ sweeps; {cause}"
             )
-        for part, kinds in (
-            ("potential", {r.spec.potential for r in runs}),
-            ("background", {r.spec.background for r in runs}),
-            ("field", {r.spec.field and replace(r.spec.field, walls="") for r in runs}),
-        ):
-            if len(kinds) > 1:
+        for part, kind in PARTS.items():
+            if len({kind.identity(getattr(r.spec, part)) for r in runs}) > 1:
                 raise ValueError(f"results must be runs of one {part}")
         if unfinished := [str(r.spec) for r in runs if not r.finished]:
             raise ValueError(f"results must be finished, unlike {unfinished[0]}")
-        (self.q, _, self.sides), self._spec = boxes.pop(), runs[0].spec
+        self.q, _, self.sides = boxes.pop()
+        #: The parameters of the first run.
+        self.spec = runs[0].spec
         self.activities = sorted({r.spec.z for r in runs})
         bins = [r.bins() for r in runs]
         particles = np.unique(np.concatenate([b["bin_particles"] for b in bins]))
@@ -430,23 +432,26 @@ class Histograms:
         distinct = sorted(set(laws))
         log_weights = np.zeros((len(distinct), len(particles)))
         counts = np.zeros((BLOCKS, len(distinct), 4, len(particles)))
-        counted = all(r.spec.count_types for r in runs)
-        summed = ["bin_largest", *(_magnetisation.POWERS if counted else ())]
+        totals = [
+            _observables.all_totals(s.bins, r.spec) for s, r in zip(sampled, runs, strict=True)
+        ]
+        summed = [name for name in totals[0] if all(name in other for other in totals)]
         sums = np.zeros((BLOCKS, len(summed), len(particles)))
-        for sample, law in zip(sampled, map(distinct.index, laws), strict=True):
+        for sample, its_totals, law in zip(sampled, totals, map(distinct.index, laws), strict=True):
             b = sample.bins
             block, n = b["bin_block"], particles.searchsorted(b["bin_particles"])
             log_weights[law] = np.log(sample.z) * particles + sample.log_bias
             np.add.at(counts[:, law], (block, b["bin_wrapping"], n), b["bin_sweeps"])
             for row, name in enumerate(summed):
-                np.add.at(sums[:, row], (block, n), b[name])
+                np.add.at(sums[:, row], (block, n), its_totals[name].astype(float))
 
         def ensemble(counts: Array, sums: Array, near: Array | None = None) -> Ensemble:
             density, samples = _combined(counts.sum(axis=1), log_weights, near), counts.sum((0, 1))
             seen = samples > 0
             n, density, samples = particles[seen], density[seen], samples[seen]
             wrapping, means = (x.compress(seen, 1) / samples for x in (counts.sum(axis=0), sums))
-            given_n = wrapping, means[0], (), means[1:] if counted else None
+            by_name = dict(zip(summed, means, strict=True))
+            given_n = wrapping, by_name["largest"], (), by_name
             return Ensemble(runs[0].spec.volume, n, density, samples, *given_n)
 
         whole = ensemble(counts.sum(axis=0), sums.sum(axis=0))
@@ -497,22 +502,21 @@ class Histograms:
             warn_caller(f"{message}, so the error may be too small", ShortRunWarning)
         return estimate
 
+    def mean(self, name: str, z: float) -> Estimate:
+        """Return the mean of an observable at z, such as "rho", "gamma" or "magnetisation"."""
+        return self._at(z, lambda ensemble: ensemble.mean(name, z))
+
     def density(self, z: float) -> Estimate:
         """Return the mean density at z."""
         return self._at(z, lambda ensemble: ensemble.density(z))
 
     def gamma(self, z: float) -> Estimate:
         """Return the order parameter at z: the largest cluster's mean share of the particles."""
-
-        def share(e: Ensemble) -> float:
-            shares = e.largest_given_n / np.maximum(e.particles, 1)
-            return float(e.distribution(e.checked(z)) @ shares)
-
-        return self._at(z, share)
+        return self.mean("gamma", z)
 
     def magnetisation(self, z: float) -> Estimate:
         """Return the mean magnetisation at z, for runs with ``count_types``."""
-        return self._at(z, lambda ensemble: ensemble.moments(z)[0] / ensemble.volume)
+        return self.mean("magnetisation", z)
 
     def binder_ratio(self, z: float) -> Estimate:
         """Return the magnetisation's Binder ratio at z, the mean of M⁴ over the squared mean of M².

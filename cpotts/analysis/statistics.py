@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cpotts.analysis._blocks import samples_in_series
+from cpotts.analysis._numerics import least_squares
 from cpotts.formats._warn import warn_caller
 
 Array = NDArray[Any]
@@ -326,9 +327,11 @@ def fit_line(x: ArrayLike, y: ArrayLike, error: ArrayLike) -> tuple[Estimate, Es
     The errors of a and b grow by the root of that ratio where it is above 1.
     """
     xs, ys, errors = _points(x, y, error)
-    (b, a), covariance = np.polyfit(xs, ys, 1, w=1 / errors, cov="unscaled")
+    scale = np.array([1, abs(xs).max()])  # or tiny x would pass for a column of zeros
+    solver = least_squares(np.vander(xs, 2, increasing=True) / scale, errors) / scale[:, None]
+    a, b = solver @ ys
     chi2_per_dof = float((((a + b * xs - ys) / errors) ** 2).sum() / max(1, len(xs) - 2))
-    b_error, a_error = np.sqrt(np.diag(covariance) * max(1, chi2_per_dof))
+    a_error, b_error = np.linalg.norm(solver * errors, axis=1) * math.sqrt(max(1, chi2_per_dof))
     return Estimate(float(a), float(a_error)), Estimate(float(b), float(b_error)), chi2_per_dof
 
 

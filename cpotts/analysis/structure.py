@@ -14,9 +14,10 @@ from scipy.spatial import KDTree
 
 import cpotts_kernel as ck
 from cpotts.analysis.exact import ball_volumes
-from cpotts.analysis.statistics import Array, Estimate, _warn_of_short_blocks, jackknife_error
+from cpotts.analysis.statistics import Array, Estimate, block_estimate, jackknife_error
 from cpotts.formats._frame_checks import checked_frames
 from cpotts.formats.trajectory import whole_number
+from cpotts.runs._samplers import STRUCTURE
 
 BLOCKS = 20
 _MOST_MODES = 10**6
@@ -69,10 +70,7 @@ def _typed(model: ck.Model, frames: Iterable[ck.Configuration]) -> Iterator[tupl
 def _checked_bins(model: ck.Model, bins: int, name: str, limit: float) -> int:
     if not isinstance(model, ck.Model):
         raise TypeError(f"model must be a Model, not {type(model).__name__}")
-    if model.field is not None and model.field[0].size > 1:
-        raise ValueError(
-            "g(r) and S(k) need a fluid that is alike everywhere, so the field must have no pixels"
-        )
+    STRUCTURE.check(model)
     if not isinstance(limit, numbers.Real):
         raise TypeError(f"{name} must be a number, not {limit!r}")
     return whole_number("bins", bins)
@@ -83,7 +81,7 @@ def _ratios(sums: list[Array], norms: list[float], scale: Array) -> list[Estimat
     if len(sums) < BLOCKS:
         raise ValueError(f"frames must be at least {BLOCKS} for an error, not {len(sums)}")
     table = np.column_stack([norms, sums]).astype(float)
-    _warn_of_short_blocks(table[:, 0], BLOCKS)  # N and the types' shares are slowest to change
+    block_estimate(table[:, 0], BLOCKS)  # warns of short blocks; N and its shares are slowest
     blocks = np.array([block.sum(axis=0) for block in np.array_split(table, BLOCKS)])
     versions = blocks.sum(axis=0) - np.vstack([0 * blocks[0], blocks])
     if not versions[:, 0].all():  # such pairs were hardly ever there

@@ -13,16 +13,17 @@ import operator
 import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.statistics import Array
-
-if TYPE_CHECKING:
-    from cpotts.analysis.results import Result
+from cpotts.runs._multicanonical import class_start, count_passages, flat_range, order_as_wrapping
+from cpotts.runs._multicanonical import undoing_factors as undoing_factors
+from cpotts.runs._result import RawResult
 
 #: Learning needs at least this many sweeps.
 LEAST_SWEEPS = 1000
@@ -31,62 +32,22 @@ _KNOT_SPACING, _MOST_KNOTS = 0.4, 32  # in √K, in which a pure phase has a spr
 _BEYOND_PEAK = 0.25  # the width in √K that is granted to the outer half of a peak
 _FIRST_GAIN, _LARGEST_CHANGE = 0.5, 2.0
 _GRAIN = 2**-6  # weights are rounded, so that no machine's last bits reach the chain
-_NEAR_PEAK = 0.1  # of the way between the peaks, in √K
-_ORDERED, _DISORDERED = 1, -1
 
 
-def class_start(clusters: ArrayLike) -> Array:
-    """Return the least K of each K's class. Classes are 1/4 wide in √K; K <= 4 stand alone."""
-    number = np.sqrt(16 * np.asarray(clusters, np.int64)).astype(np.int64)
-    return (number**2 + 15) // 16
-
-
-def flat_range(log_weights: ArrayLike) -> tuple[int, int] | None:
-    """Return the K up to which and from which the weights are constant, unless all are equal."""
-    changes = np.flatnonzero(np.diff(np.asarray(log_weights)))
-    return (int(changes[0]), int(changes[-1]) + 1) if len(changes) else None
-
-
-def _near_peaks(peaks: tuple[float, float]) -> tuple[float, float]:
-    """Return the K up to which and from which a run counts as being at a peak."""
-    low, high = np.sqrt(peaks)
-    return (low + _NEAR_PEAK * (high - low)) ** 2, (high - _NEAR_PEAK * (high - low)) ** 2
-
-
-def count_passages(
-    clusters: Array, wrapping: Array, d: int, peaks: tuple[float, float] | None, last: int = 0
-) -> tuple[int, int]:
-    """Return the passages between the phases, and the ``last`` to go on counting with."""
-    ordered, disordered = wrapping == d, wrapping == 0
-    if peaks is not None:
-        low, high = _near_peaks(peaks)
-        ordered &= clusters <= low
-        disordered &= clusters >= high
-    phases = np.append(last, _ORDERED * ordered + _DISORDERED * disordered)
-    phases = phases[phases != 0]
-    return int(np.count_nonzero(np.diff(phases))), int(phases[-1]) if len(phases) else 0
-
-
-def round_trips(run: "ck.Run | Result", peaks: tuple[float, float] | None = None) -> int:
+def round_trips(run: ck.Run | RawResult, peaks: tuple[float, float] | None = None) -> int:
     """Count a live or archived run's journeys from one phase to the other and back.
 
     ``peaks`` are the K of the two phases, by default the :func:`flat_range` of the run's weights.
     The run is ordered when it wraps in all directions and √K is within a tenth of the way from
     the lower peak, and disordered when it wraps in none and is as near to the upper one. With
     neither peaks nor weights, wrapping alone decides, which also counts many shorter journeys.
+    Between walls, a cluster that holds most particles takes the place of wrapping.
     """
     if peaks is None and run.log_weights is not None:
         peaks = flat_range(run.log_weights)
-    if isinstance(run, ck.Run):
-        return count_passages(run.clusters, run.wrapping, run.model.d, peaks)[0] // 2
-    clusters, wrapping = run.series("clusters"), run.series("wrapping")
-    return count_passages(clusters, wrapping, len(run.spec.sides), peaks)[0] // 2
-
-
-def undoing_factors(log_weights: Array, clusters: Array) -> Array:
-    """Return the factor by which each sweep counts once the weights are out; the largest is 1."""
-    logs = log_weights.take(clusters, mode="clip")
-    return np.exp(-np.minimum(logs - logs.min(initial=np.inf), 300))  # its square must not vanish
+    model = run.model if isinstance(run, ck.Run) else dataclasses.replace(run.spec, z=1).model
+    order = order_as_wrapping(model, run.gamma, run.wrapping)
+    return count_passages(run.clusters, order, model.d, peaks)[0] // 2
 
 
 def for_larger_box(log_weights: ArrayLike, volume_ratio: float, d: int = 2) -> Array:
@@ -155,13 +116,10 @@ class Learner:
         sampler: str = "systematic",
         guess: ArrayLike | None = None,
     ) -> None:
-        if sampler == "birth-death":
-            raise ValueError("weights are for the two scans, not for the birth-death sampler")
         if not isinstance(start, str):
             raise TypeError(f"start must be one of {', '.join(ck.STARTS)}, not {start!r}")
         ck.check(model, sampler, start)
-        if model.field is not None:
-            raise ValueError("weights need a reversible sweep, so the model must have no field")
+        _kernel.check_weighting(model, sampler, "weights")
         for name, value, least in (("sweeps", sweeps, LEAST_SWEEPS), ("seed", seed, 0)):
             if not hasattr(value, "__index__") or value < least:
                 raise ValueError(f"{name} must be a whole number >= {least}, not {value!r}")
@@ -215,7 +173,9 @@ class Learner:
     def log_weights(self) -> Array:
         """The weights of the next sweep; at the end, those that were learned."""
         if self._probing:
-            most = self.model.z * self.model.volume * min(self.model.q, 10) + 100
+            most = (
+                _kernel.top_activity(self.model) * self.model.volume * min(self.model.q, 10) + 100
+            )
             return self._known.tilt * np.arange(int(most) if self._known.tilt else 1)
         places = np.sqrt(class_start(np.arange(self._peaks[1] + 1)))
         return _rounded(np.interp(places, self._knots, self._known.heights))
@@ -225,10 +185,12 @@ class Learner:
         sweeps: int,
         progress: ck.Progress = False,
         stop: threading.Event | None = None,
-        *,
-        count_types: bool = False,
+        **recorded: Any,
     ) -> Iterator[ck.Run]:
-        """Make up to so many more sweeps, and yield them piece by piece."""
+        """Make up to so many more sweeps, and yield them piece by piece.
+
+        ``recorded`` are options of :func:`cpotts.simulate`, such as ``count_types=True``.
+        """
         known = self._known
         end = min(known.done + sweeps, self.sweeps)
         while known.done < end:
@@ -241,18 +203,19 @@ class Learner:
                 seed=None if self.state else self._seed_of(stage),
                 sampler=self.sampler,
                 log_weights=self.log_weights,
-                count_types=count_types,
                 progress=progress,
                 stop=stop,
+                **recorded,
             )
             self.state, known.visits = run.state, _add(known.visits, run.clusters)
+            order = order_as_wrapping(self.model, run.gamma, run.wrapping)
             if probing:
-                in_phase = run.wrapping == (self.model.d if probing == "ordered" else 0)
+                in_phase = order == (self.model.d if probing == "ordered" else 0)
                 known.sweeps_in_phase += int(in_phase.sum())
                 known.visits_in_phase = _add(known.visits_in_phase, run.clusters[in_phase])
             else:
                 passages, known.last_phase = count_passages(
-                    run.clusters, run.wrapping, self.model.d, self._peaks, known.last_phase
+                    run.clusters, order, self.model.d, self._peaks, known.last_phase
                 )
                 known.passages += passages
             known.done += len(run.clusters)
@@ -332,7 +295,7 @@ def learn_weights(
     Poor weights leave the law as it is, but a run may then never reach the states that matter.
     """
     learner, done = Learner(model, sweeps, start, seed, sampler, guess), 0
-    report = ck._progress_bar() if progress is True else progress
+    report = _kernel.progress_bar() if progress is True else progress
     for run in learner.advance(sweeps):
         done += len(run.clusters)
         if report:

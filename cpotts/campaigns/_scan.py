@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from cpotts.analysis.weight_table import WeightTable
 from cpotts.campaigns.archive import Archive
-from cpotts.campaigns.campaign import CampaignError, CampaignWarning, _expand
-from cpotts.campaigns.runner import _is_watched, workplace
+from cpotts.campaigns.campaign import CampaignError, CampaignWarning, expand_campaign
+from cpotts.campaigns.runner import workplace
+from cpotts.formats._system import is_watched
 from cpotts.formats._warn import warn_caller
+from cpotts.runs.weight_table import WeightTable
 
 
 def _plain(value: Any) -> Any:
@@ -70,14 +71,10 @@ def scan(
             message = f"L = {keys['L']} is one box with those sides; for several, give a list"
             warn_caller(message, CampaignWarning)
     try:
-        specs = _expand(
-            {"seed": _plain(seed), "runs": [table]},
-            lambda doubt: warn_caller(doubt, CampaignWarning),
-            Path(),
-        )
+        specs = expand_campaign({"seed": _plain(seed), "runs": [table]})
     except CampaignError as error:
         raise CampaignError(str(error).removeprefix("[[runs]] table 1: ")) from None
-    shown = _is_watched() if progress is None else progress
+    shown = is_watched() if progress is None else progress
     with workplace(out, workers, scheduler, progress=shown) as place:
         if out is not None and (place.folder / "campaign.toml").exists():
             raise CampaignError(f"{out} belongs to its campaign.toml; choose another out")

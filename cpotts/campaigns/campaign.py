@@ -13,42 +13,29 @@ from pathlib import Path
 from typing import Any
 
 import cpotts_kernel as ck
-from cpotts import walls
-from cpotts.analysis.results import SERIES_PREFIX
-from cpotts.analysis.spec import FLAT, INVADED, JOINT, RunSpec
-from cpotts.analysis.weight_table import WeightTable
+from cpotts import _kernel, walls
 from cpotts.analysis.weights import LEAST_SWEEPS
+from cpotts.campaigns._keys import DEFAULTS, REQUIRED, USUAL_BURN_IN, WORD_KEYS
 from cpotts.formats import fields, hints, potentials
-from cpotts.formats.files import _read_text, user_path
+from cpotts.formats._system import read_text
+from cpotts.formats._warn import warn_caller
+from cpotts.formats.files import user_path
+from cpotts.runs import _observables, _samplers
+from cpotts.runs._columns import SERIES_PREFIX
+from cpotts.runs._parameters import MODEL_PARAMETERS, PARTS, stored_model
+from cpotts.runs.spec import FLAT, JOINT, RunSpec
+from cpotts.runs.weight_table import WeightTable
 
 MAX_RUNS = 100_000
 MAX_SERIES = 10**7
 #: Longer runs keep histograms unless they ask for series.
 DEFAULT_SERIES_LIMIT = 200_000
-_MOST_COUNTS = 10 * MAX_SERIES
+_MOST_NUMBERS = 10 * MAX_SERIES
 _MOST_SWEEPS = 2 * 10**9
 _LEAST_USUAL_LEARNING = 10_000
+_LONGEST_ROLE = 100
 
-_DEFAULTS: dict[str, Any] = {
-    "T": 0.0,
-    "d": None,
-    "start": "ordered",
-    "sampler": "systematic",
-    "burn_in": None,
-    "replica": 0,
-    "keep": None,
-    "z": None,
-    "rho": None,
-    "weights": "none",
-    "potential": "step",
-    "field": "none",
-    "walls": "none",
-    "background": "none",
-    "count_types": False,
-}
-_REQUIRED = ("q", "L", "sweeps")
-_RUN_KEYS = (*_REQUIRED, *_DEFAULTS)
-_WORD_KEYS = ("start", "sampler", "keep", "weights", "potential", "walls", "background")
+_RUN_KEYS = (*REQUIRED, *DEFAULTS)
 #: A range reaches its end if it misses by less than this share of a step.
 _ROUNDING = Decimal("1e-6")
 
@@ -116,11 +103,11 @@ def _values(key: str, value: Any, warn: _Warn) -> list[Any]:
     if key == "field":  # a list of numbers is one field
         several = isinstance(value, list) and not any(isinstance(x, int | float) for x in value)
         return value if several else [value]
-    if isinstance(value, dict) and key not in ("weights", "potential", "background"):
+    if isinstance(value, dict) and key not in ("weights", *PARTS):
         return _range(key, value, warn)
     values = value if isinstance(value, list) else [value]
     for item in values:
-        if key not in _WORD_KEYS and isinstance(item, str) and item[:1].isdigit():
+        if key not in WORD_KEYS and isinstance(item, str) and item[:1].isdigit():
             advice = hints.quoted_number_advice(item)
             raise CampaignError(f"{key} must be a number, not {item!r}; {advice}")
     return values
@@ -150,6 +137,8 @@ def _range(key: str, value: dict[str, Any], warn: _Warn) -> list[float]:
 
 
 def _weights(value: Any) -> str | WeightTable:
+    if isinstance(value, WeightTable):
+        value = {"K": list(value.K), "log": list(value.log), "learn": value.learn}
     if isinstance(value, str):
         return _word("weights", value, ("none", FLAT))
     if not isinstance(value, dict):
@@ -185,34 +174,68 @@ def _field(value: Any, folder: Path) -> Any:
     return value
 
 
-def _model(given: dict[str, Any], z: float) -> tuple[ck.Model, str]:
+def _walled(model: ck.Model, text: str) -> ck.Model:
+    kinds = text.split("|")
+    if text == "free":
+        return walls.free(model)
+    if len(kinds) > 2 or not all(kind.isdecimal() for kind in kinds):
+        raise CampaignError(
+            f'walls must be "none", "free", a type such as "0", or two such as "0|1", not {text!r}'
+        )
+    try:
+        return (walls.of_type if len(kinds) == 1 else walls.facing)(model, *map(int, kinds))
+    except ValueError as error:
+        raise CampaignError(f"walls = {text!r}: {error}") from None
+
+
+def _model(given: dict[str, Any]) -> tuple[ck.Model, str]:
     """Return a run's model, and the text of its walls if it has any."""
-    keys = ("T", "L", "d", "potential", "field", "background")
-    model = ck.Model(given["q"], z, **{key: given[key] for key in keys})
+    model = ck.Model(**{key: given[key] for key in MODEL_PARAMETERS})
     text = "".join(str(given["walls"]).lower().split())
     if text == "none":
         return model, ""
     factors = "" if model.field is None else f" with {fields.of_model(model)}"
-    return walls._from_text(model, text), text + factors
+    return _walled(model, text), text + factors
 
 
-def _counts_types(given: Any, sampler: str, keep: str, counts: float) -> bool:
-    if not isinstance(given, bool):
-        raise CampaignError(f"count_types must be true or false, not {given!r}")
-    if given and sampler != "systematic":
-        raise CampaignError(f"count_types needs the systematic scan, not the {sampler} sampler")
-    if given and keep == JOINT:
-        raise CampaignError("count_types needs keep = 'series' or 'histograms', not 'joint'")
-    if given and counts > _MOST_COUNTS:
-        raise CampaignError(f"count_types keeps at most {_MOST_COUNTS:,} counts, q for each sweep")
-    return given
+def _chain(given: dict[str, Any]) -> tuple[ck.Model, dict[str, Any]]:
+    """Return a run's model, and the fields of its spec that say what is sampled, and how."""
+    sampler = _word("sampler", given["sampler"], tuple(_kernel.SAMPLERS))
+    start = _word("start", given["start"], ck.STARTS)
+    finds_z, rho = _samplers.finds_z(sampler), given["rho"]
+    if finds_z == (given["z"] is not None):
+        raise CampaignError(
+            f"an {sampler} run finds z: leave it out" if finds_z else "z must be given"
+        )
+    if rho is not None and not (finds_z and type(rho) in (int, float) and 0 < rho < math.inf):
+        raise CampaignError("rho must be a positive number, and is for invaded runs only")
+    model, wall_text = _model(given | {"z": rho or 2} if finds_z else given)
+    chain = stored_model(model, wall_text)
+    chain |= {"sampler": sampler, "start": start, "fixed_density": float(rho or 0)}
+    if finds_z:
+        _kernel.check_invasion(model, rho is not None)
+        return model, chain | {"z": 0.0, "start": "empty"}
+    ck.check(model, sampler, start)
+    return model, chain
 
 
-def _keep(given: Any, sweeps: int, invaded: bool, weighted: bool, counted: bool) -> str:
+def _recorded(given: dict[str, Any], sampler: str) -> list[str]:
+    for option in _observables.OPTIONS:
+        if not isinstance(given[option], bool):
+            raise CampaignError(f"{option} must be true or false, not {given[option]!r}")
+        _kernel.check_recording(sampler, option, given[option])
+    return [option for option in _observables.OPTIONS if given[option]]
+
+
+def _keep(given: Any, sweeps: int, finds_z: bool, weighted: bool, recorded: bool) -> str:
     if given is None:
-        short = invaded or (weighted and counted) or sweeps <= DEFAULT_SERIES_LIMIT
+        short = finds_z or (weighted and recorded) or sweeps <= DEFAULT_SERIES_LIMIT
         return "series" if short else JOINT if weighted else "histograms"
-    keep = _word("keep", given, ("series",) if invaded else ("series", "histograms", JOINT))
+    keep = _word("keep", given, ("series", "histograms", JOINT))
+    if finds_z and keep != "series":
+        raise CampaignError(
+            f"keep = {keep!r} drops the z of each step, which an invaded run finds; use 'series'"
+        )
     if weighted and keep == "histograms":
         raise CampaignError(
             "keep = 'histograms' drops K, which a run with weights needs; use keep = 'joint'"
@@ -220,63 +243,48 @@ def _keep(given: Any, sweeps: int, invaded: bool, weighted: bool, counted: bool)
     return keep
 
 
-def _spec(root_seed: int, given: dict[str, Any], warn: _Warn) -> RunSpec:
-    sampler = _word("sampler", given["sampler"], (*ck.SAMPLERS, INVADED))
-    start = _word("start", given["start"], ck.STARTS)
-    invaded, rho = sampler == INVADED, given["rho"]
-    if invaded == (given["z"] is not None):
-        raise CampaignError(
-            "an invaded run finds z: leave it out" if invaded else "z must be given"
-        )
-    if rho is not None and not (invaded and type(rho) in (int, float) and 0 < rho < math.inf):
-        raise CampaignError("rho must be a positive number, and is for invaded runs only")
-    if invaded and given["potential"]:
-        raise CampaignError("potential must be the step for an invaded run")
-    model, wall_text = _model(given, given["z"] if not invaded else rho or 2)
-    if invaded and (model.field is not None or model.background):
-        raise CampaignError("field, walls and background must be left out for an invaded run")
-    ck.check(model, "systematic" if invaded else sampler, start)
-    if invaded and rho is None and min(model.sides) <= 2:
-        raise CampaignError("L must be above 2 for the percolation rule")
-    weights, sweeps = _weights(given["weights"]), _whole("sweeps", given["sweeps"], 1)
-    if weights != "none" and sampler in ("birth-death", INVADED):
-        raise CampaignError(f"weights are for the two scans, not for the {sampler} sampler")
-    if weights != "none" and model.field is not None:
-        raise CampaignError("weights need a reversible sweep, and so no field and no walls")
-    learns = weights.learn if isinstance(weights, WeightTable) else weights == FLAT
-    usual = max(_LEAST_USUAL_LEARNING, sweeps // 4) if learns else 250
-    burn_in = _whole("burn_in", usual if given["burn_in"] is None else given["burn_in"], 0)
-    if learns and burn_in < LEAST_SWEEPS:
-        raise CampaignError(f"burn_in must be at least {LEAST_SWEEPS} to learn weights in")
-    keep = _keep(given["keep"], sweeps, invaded, weights != "none", given["count_types"] is True)
-    in_series = {"series": burn_in + sweeps, "histograms": burn_in, JOINT: 0}[keep]
-    if in_series > MAX_SERIES or max(burn_in, sweeps) > _MOST_SWEEPS:
+def _check_size(spec: RunSpec) -> None:
+    in_series = {"series": spec.length, "histograms": spec.burn_in, JOINT: 0}[spec.keep]
+    if in_series > MAX_SERIES or max(spec.burn_in, spec.sweeps) > _MOST_SWEEPS:
         raise CampaignError(
             f"burn_in and sweeps pass the limit of {MAX_SERIES:,} sweeps in a series, "
             "or 2e9 with keep = 'histograms' or 'joint'"
         )
-    counts = model.q * (in_series + SERIES_PREFIX)
-    if doubt := ck._crowding_doubt(model):
-        warn(doubt)
-    return RunSpec(
+    for each in _observables.of_options(spec.recorded):
+        if (width := each.width(spec.q)) * (in_series + SERIES_PREFIX) > _MOST_NUMBERS:
+            raise CampaignError(
+                f"{each.needs} keeps at most {_MOST_NUMBERS:,} numbers, {width:g} for each sweep"
+            )
+
+
+def _spec(root_seed: int, given: dict[str, Any], warn: _Warn) -> RunSpec:
+    model, chain = _chain(given)
+    sampler, recorded = chain["sampler"], _recorded(given, chain["sampler"])
+    weights, sweeps = _weights(given["weights"]), _whole("sweeps", given["sweeps"], 1)
+    if weighted := weights != "none":
+        _kernel.check_weighting(model, sampler, "weights")
+    learns = weights.learn if isinstance(weights, WeightTable) else weighted
+    usual = max(_LEAST_USUAL_LEARNING, sweeps // 4) if learns else USUAL_BURN_IN
+    burn_in = _whole("burn_in", usual if given["burn_in"] is None else given["burn_in"], 0)
+    if learns and burn_in < LEAST_SWEEPS:
+        raise CampaignError(f"burn_in must be at least {LEAST_SWEEPS} to learn weights in")
+    if not isinstance(given["role"], str) or len(given["role"]) > _LONGEST_ROLE:
+        raise CampaignError(f"role must be a text of at most {_LONGEST_ROLE} characters")
+    spec = RunSpec(
         root_seed=root_seed,
-        q=float(model.q),
-        z=0.0 if invaded else model.z,
-        T=model.T,
-        sides=model.sides,
-        sampler=sampler,
-        start="empty" if invaded else start,
         burn_in=burn_in,
         sweeps=sweeps,
         replica=_whole("replica", given["replica"], 0),
-        keep=keep,
-        fixed_density=float(rho or 0),
+        keep=_keep(given["keep"], sweeps, _samplers.finds_z(sampler), weighted, bool(recorded)),
         weights=weights,
-        potential=potentials.to_shells(model.potential),
-        field=fields.of_model(model, wall_text),
-        background=potentials.to_shells(model.background),
-        count_types=_counts_types(given["count_types"], sampler, keep, counts),
+        role=given["role"],
+        **chain,
+        **_observables.as_fields(recorded),
     )
+    _check_size(spec)
+    if doubt := _kernel.crowding_doubt(model):
+        warn(doubt)
+    return spec
 
 
 def _parse(text: str, warn: _Warn, folder: Path) -> list[RunSpec]:
@@ -289,10 +297,20 @@ def _parse(text: str, warn: _Warn, folder: Path) -> list[RunSpec]:
         ) from None
     for doubt in hints.doubtful_numbers(text):
         warn(doubt)
-    return _expand(document, warn, folder)
+    return expand_campaign(document, folder, warn)
 
 
-def _expand(document: dict[str, Any], warn: _Warn, folder: Path) -> list[RunSpec]:
+def _warn(doubt: str) -> None:
+    warn_caller(doubt, CampaignWarning)
+
+
+def expand_campaign(
+    document: dict[str, Any], folder: str | Path = ".", warn: _Warn = _warn
+) -> list[RunSpec]:
+    """Return the runs of a campaign that is given as ``tomllib`` would read its file.
+
+    Files that it names are sought from ``folder``, and ``warn`` is told of each doubt.
+    """
     _refuse_misplaced(document, _RUN_KEYS, "in a table of runs: put a line [[runs]] above it")
     top = _known_keys(document, ("seed", "runs"), ())
     for table in top["runs"] if isinstance(top.get("runs"), list) else [top.get("runs")]:
@@ -308,14 +326,14 @@ def _expand(document: dict[str, Any], warn: _Warn, folder: Path) -> list[RunSpec
     known: dict[fields.Field | None, fields.Field | None] = {}
     try:
         for number, table in enumerate(tables, 1):
-            given = _DEFAULTS | _known_keys(table, _RUN_KEYS, _REQUIRED)
+            given = DEFAULTS | _known_keys(table, _RUN_KEYS, REQUIRED)
             grid = {key: _values(key, given[key], warn) for key in given}
             for key, read in (
-                ("potential", potentials._as_potential),
-                ("background", potentials._as_background),
+                ("potential", potentials.as_potential),
+                ("background", potentials.as_background),
             ):
-                grid[key] = [read(_from_shells(value), folder) for value in grid[key]]
-            grid["field"] = [_field(value, folder) for value in grid["field"]]
+                grid[key] = [read(_from_shells(value), Path(folder)) for value in grid[key]]
+            grid["field"] = [_field(value, Path(folder)) for value in grid["field"]]
             grids.append((number, grid))
         count = sum(math.prod(map(len, grid.values())) for _, grid in grids)
         if count > MAX_RUNS:
@@ -346,7 +364,7 @@ def read_campaign(path: str | Path) -> list[RunSpec]:
     """
     try:
         return _parse(
-            _read_text(user_path(path)),
+            read_text(user_path(path)),
             lambda doubt: warnings.warn(f"{path}: {doubt}", CampaignWarning, stacklevel=1),
             user_path(path).parent,
         )

@@ -7,7 +7,6 @@ alone writes files, so a cluster needs no shared file system and a lost worker c
 import functools
 import os
 import re
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -20,13 +19,14 @@ from tqdm import tqdm
 
 import cpotts_kernel as ck
 from cpotts.analysis.results import Result
-from cpotts.analysis.spec import RunSpec
 from cpotts.campaigns import archive
 from cpotts.campaigns.archive import Archive, ArchiveError
 from cpotts.campaigns.campaign import CampaignError, read_campaign
 from cpotts.campaigns.summary import summarize
 from cpotts.campaigns.workers import Workers, cluster, threads
-from cpotts.formats.files import _is_denial, user_path
+from cpotts.formats._system import is_denial
+from cpotts.formats.files import user_path
+from cpotts.runs.spec import RunSpec
 
 CHECKPOINT_SECONDS = 20.0
 _MOST_SWEEPS_IN_A_PIECE = 500_000  # bounds a worker's memory
@@ -59,7 +59,7 @@ def _claim(folder: Path, stack: ExitStack) -> bool:
         folder.mkdir(parents=True, exist_ok=True)
         stack.enter_context(_lock(folder))
     except OSError as error:
-        if not _is_denial(error):
+        if not is_denial(error):
             raise
         if not os.path.isdir(folder):
             raise PermissionError(
@@ -82,11 +82,6 @@ def _refuse_mixing(folder: Path, specs: list[RunSpec], stored: dict[RunSpec, Res
             f"{folder} was made with stream version {min(streams)} and this kernel has "
             f"{ck.STREAM_VERSION}; choose another --out folder"
         )
-
-
-def _is_watched() -> bool:
-    """Tell whether a person at a terminal or a notebook would see a progress bar."""
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
 def _work(
@@ -146,10 +141,11 @@ class Workplace:
     ) -> None:
         self.folder, self.stored = folder, archive.read_folder(folder)
         self._pool, self._checkpoint_seconds, self._progress = pool, checkpoint_seconds, progress
-        self._writable = writable
+        self.writable = writable
 
-    def _refuse_read_only(self) -> None:
-        if not self._writable:
+    def refuse_read_only(self) -> None:
+        """Raise an error if no run can be added."""
+        if not self.writable:
             raise PermissionError(
                 f"there are runs left to do, but {self.folder} or its lock is read-only; "
                 "make it writable, or copy it and give the copy as --out"
@@ -167,12 +163,12 @@ class Workplace:
         if announce:
             announce(summarize(list(results.values())))
         if not all(result.finished for result in results.values()):
-            self._refuse_read_only()
-            if self._writable:
+            self.refuse_read_only()
+            if self.writable:
                 archive.write_plan(self.folder, specs)
             pool, seconds = self._pool(), self._checkpoint_seconds
             _work(self._save, results, pool, seconds, self._progress, leave_bar)
-        if self._writable:
+        if self.writable:
             archive.finish(self.folder, list(results.values()))
         self.stored = results
         return Archive(tuple(results.values()))
@@ -185,10 +181,10 @@ class _InMemory(Workplace):
     """Workers without a folder: nothing is read or written."""
 
     def __init__(self, pool: Callable[[], Workers], seconds: float, progress: bool) -> None:
-        self.folder, self.stored, self._writable = Path(), {}, False
+        self.folder, self.stored, self.writable = Path(), {}, False
         self._pool, self._checkpoint_seconds, self._progress = pool, seconds, progress
 
-    def _refuse_read_only(self) -> None:
+    def refuse_read_only(self) -> None:
         pass
 
     def _save(self, piece: Result) -> None:

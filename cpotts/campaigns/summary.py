@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cpotts.analysis.results import Result
-from cpotts.analysis.spec import INVADED, _parts_in
+from cpotts.runs._parameters import part_names, parts_in
+from cpotts.runs._samplers import finds_z
 
 _MOST_VALUES_SHOWN = 16
 
@@ -33,7 +34,7 @@ def _duration(seconds: float) -> str:
 def summarize(results: Sequence[Result]) -> str:
     """Return the number of runs, the values of each key, and the CPU time that is left."""
     specs = [result.spec for result in results]
-    at_given_z = [spec for spec in specs if spec.sampler != INVADED]
+    at_given_z = [spec for spec in specs if not finds_z(spec.sampler)]
     values: dict[str, list[Any]] = {
         "q": [spec.q for spec in specs],
         "z": [spec.z for spec in at_given_z],
@@ -47,8 +48,8 @@ def summarize(results: Sequence[Result]) -> str:
         values[key] = [getattr(spec, key) for spec in specs]
     if any(spec.weighted for spec in specs):
         values["weights"] = [str(spec.weights) for spec in specs]
-    for part in _parts_in(specs):
-        values[part] = [spec._names([part])[part] for spec in specs]
+    for part in parts_in(specs):
+        values[part] = [part_names(spec, [part])[part] for spec in specs]
     lines = [f"{len(specs)} {'run' if len(specs) == 1 else 'runs'} with seed {specs[0].root_seed}:"]
     lines += [f"  {key} = {listing(given)}" for key, given in values.items() if given]
     if left := [result for result in results if not result.finished]:

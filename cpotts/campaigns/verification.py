@@ -6,11 +6,13 @@ import numpy as np
 
 import cpotts_kernel as ck
 from cpotts.analysis._live import LiveSpec
-from cpotts.analysis.results import TABLES, Result
-from cpotts.analysis.spec import JOINT, RunSpec
+from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate, block_estimate, mean_estimate
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.archive import Archive
-from cpotts.campaigns.driver import advance
+from cpotts.runs._columns import TABLES
+from cpotts.runs._observables import extra_columns
+from cpotts.runs.spec import JOINT, RunSpec
 
 _TOLERANCE = 5  # standard errors; more than the usual four, as many runs are compared
 _MOST_SWEEPS_IN_MEMORY = 10**6
@@ -64,8 +66,10 @@ def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) ->
     if again.finished:
         same = again.checksum == result.checksum
     else:
-        begun = {name: again.data[name] for name in TABLES["sweep"] | TABLES["type"]}
-        same = all(np.array_equal(new, result.data[k][: len(new)]) for k, new in begun.items())
+        begun = {k: again.data[k] for k in (*TABLES["sweep"], *extra_columns(spec.recorded))}
+        same = all(
+            new.tobytes() == result.data[k][: len(new)].tobytes() for k, new in begun.items()
+        )
     outcome = "the same bits" if same else "DIFFERENT bits"
     return Verdict(
         same, f"{outcome} in {'all' if again.finished else 'the first'} {again.done} sweeps"

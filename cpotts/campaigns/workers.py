@@ -1,19 +1,22 @@
 """Compute pieces of runs on this machine's cores or on a Dask cluster."""
 
-import os
 import pickle
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from typing import Any, Protocol
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.results import Result
+from cpotts.campaigns import _packing
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import CampaignError
-from cpotts.campaigns.driver import advance
+from cpotts.formats._system import cores
 
 #: A longer result, and the seconds that it took.
 Piece = tuple[Result, float]
@@ -34,9 +37,9 @@ class Workers(Protocol):
 
 
 def _timed_piece(result: Result, sweeps: int, stop: threading.Event | None = None) -> Piece:
-    began = ck._CLOCK.wall()
+    began = _kernel.clocks()[0]
     try:
-        return advance(result, sweeps, stop=stop), ck._CLOCK.wall() - began
+        return advance(result, sweeps, stop=stop), _kernel.clocks()[0] - began
     except MemoryError:
         raise MemoryError(
             f"in the run {result.spec}; with fewer workers or more memory, {_RESUME}"
@@ -73,14 +76,10 @@ class _Threads:
         return future.result()
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def threads(count: int | None = None) -> Iterator[Workers]:
     """Work in so many threads, by default one for each core."""
-    workers = _Threads(count or _cores())
+    workers = _Threads(count or cores())
     try:
         yield workers
     finally:
@@ -90,20 +89,24 @@ def threads(count: int | None = None) -> Iterator[Workers]:
             thread.join(max(0, deadline - time.monotonic()))
 
 
-def _piece_on_cluster(result: Result, sweeps: int) -> Piece:
+def _piece_on_cluster(
+    arrays: dict[str, ck.Array], sweeps: int, shared: _packing.Shared
+) -> tuple[dict[str, ck.Array], float]:
+    result = _packing.unpacked(arrays, _packing.SpecReader(shared.__getitem__))
     if result.stream_version != ck.STREAM_VERSION:
         raise CampaignError("a worker's cpotts has another stream version; install the same one")
-    return _timed_piece(result, sweeps)
+    result, seconds = _timed_piece(result, sweeps)
+    return _packing.packed(result, {}), seconds
 
 
-def _sealed_call() -> Callable[[bytes], bytes]:
+def _sealed_call() -> Callable[[bytes, _packing.Shared], bytes]:
     """Return a function that Dask can pass on without importing cpotts.
 
     A nested function travels by value. So the scheduler needs no cpotts, and a worker without
     it fails the task, where it would otherwise drop the scheduler's message in silence.
     """
 
-    def cpotts_piece(call: bytes) -> bytes:
+    def cpotts_piece(call: bytes, shared: dict[str, Any]) -> bytes:
         from distributed import get_worker
 
         worker = f"the worker {get_worker().address}"
@@ -112,7 +115,7 @@ def _sealed_call() -> Callable[[bytes], bytes]:
                 function, *arguments = pickle.loads(call)
             except (ImportError, AttributeError) as error:
                 raise ImportError(f"{worker} lacks cpotts ({error})") from None
-            return pickle.dumps(function(*arguments))
+            return pickle.dumps(function(*arguments, shared))
         except OSError as error:  # at the client, it would look like a lost connection
             raise RuntimeError(
                 f"{worker} failed: {error}; once that is mended, {_RESUME}"
@@ -126,6 +129,8 @@ class _Cluster:
         self.client, self.address = client, address
         self.pool = client.get_executor(pure=False, retries=2)
         self.last_seen_workers: float | None = time.monotonic()  # None once their lack is told
+        self.shared, self.sent = _packing.Shared(), dict[str, Any]()
+        self.read_spec = _packing.SpecReader(self.shared.__getitem__)
 
     @contextmanager
     def _short_errors(self) -> Iterator[None]:
@@ -164,13 +169,25 @@ class _Cluster:
         return 1 + 2 * count  # an adaptive cluster grows only if tasks are waiting
 
     def submit(self, result: Result, sweeps: int) -> Future[Any]:
-        call = pickle.dumps((_piece_on_cluster, result, sweeps))
+        needed = _packing.Shared()
+        call = pickle.dumps((_piece_on_cluster, _packing.packed(result, needed), sweeps))
+        self.shared |= needed
         with self._short_errors():
-            return self.pool.submit(_sealed_call(), call)
+            return self.pool.submit(_sealed_call(), call, {k: self._sent(k) for k in needed})
+
+    def _sent(self, sha256: str) -> Any:
+        """Send a shared part once. As a task, unlike scattered data, it outlives any worker."""
+        if sha256 not in self.sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                content = bytes(self.shared[sha256])
+                self.sent[sha256] = self.client.submit(bytes, content, pure=False)
+        return self.sent[sha256]
 
     def collect(self, future: Future[Any]) -> Piece:
         with self._short_errors():
-            return pickle.loads(future.result())
+            arrays, seconds = pickle.loads(future.result())
+        return _packing.unpacked(arrays, self.read_spec), seconds
 
 
 @contextmanager

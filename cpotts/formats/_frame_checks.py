@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.formats._warn import warn_caller
 
 #: So many frames are pooled for a check, or as many as hold so many points.
@@ -29,7 +30,7 @@ def positions_in_box(model: ck.Model, frame: ck.Configuration) -> ck.Array:
 
 def warn_of_other_model(model: ck.Model, frame: ck.Configuration) -> bool:
     """Warn if the kernel made a frame for another box or q, and tell whether it did."""
-    if (own := ck._MODEL_OF.get(frame, model)) is model:
+    if (own := _kernel.model_of(frame) or model) is model:
         return False
     if own.q == model.q and own.d == model.d and np.allclose(own.sides, model.sides, 1e-6, 0):
         return False
@@ -80,7 +81,7 @@ def checked_frames(
         positions = positions_in_box(model, frame)
         warned = warned or warn_of_other_model(model, frame)
         repeated = bool(pool) and np.array_equal(positions, pool[-1].positions)
-        if not (warned or examined or repeated or frame in ck._MODEL_OF):
+        if not (warned or examined or repeated or _kernel.model_of(frame)):
             types = None if frame.types is None else np.array(frame.types)
             pool.append(ck.Configuration(positions.copy(), types))  # a reader may reuse its arrays
             points = sum(len(pooled.positions) for pooled in pool)

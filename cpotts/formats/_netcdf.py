@@ -63,3 +63,14 @@ def _values(variable: h5py.Dataset) -> Any:
 
 def variables_in(file: h5py.File) -> dict[str, Any]:
     return {name: _values(item) for name, item in file.items() if "DIMENSION_LIST" in item.attrs}
+
+
+def ragged_variables(file: h5py.File) -> dict[str, str]:
+    """Return, for each variable along a ``sample_dimension``, the variable with its counts."""
+    counts = {
+        f"/{np.asarray(item.attrs['sample_dimension'], str).item()}": name
+        for name, item in file.items()
+        if "sample_dimension" in item.attrs
+    }
+    along = {n: item.dims[0][0].name for n, item in file.items() if "DIMENSION_LIST" in item.attrs}
+    return {name: counts[dimension] for name, dimension in along.items() if dimension in counts}

@@ -1,7 +1,5 @@
 """Find, write and remove files without harm to any that are already there."""
 
-import codecs
-import errno
 import itertools
 import os
 import threading
@@ -9,6 +7,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
+
+from cpotts.formats._system import is_denial
 
 _T = TypeVar("_T")
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
@@ -23,26 +23,6 @@ def user_path(path: str | Path) -> Path:
     """Return a path with a leading ``~`` expanded, in a form that is not expanded again."""
     expanded = Path(os.path.expanduser(path))
     return expanded.absolute() if str(expanded).startswith("~") else expanded
-
-
-def _read_text(path: Path) -> str:
-    """Return a file in any Unicode encoding, with plain line ends and spaces."""
-    raw = path.read_bytes()
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # Numbers and keys are ASCII, so a legacy code page cannot change them.
-    text = raw.decode(encoding, errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-
-
-def _is_denial(error: OSError) -> bool:
-    return isinstance(error, PermissionError) or error.errno == errno.EROFS
 
 
 def patiently(action: Callable[[], _T]) -> _T:
@@ -67,7 +47,7 @@ def new_partial_file(path: Path) -> BinaryIO:
     try:
         return path.with_name(name).open("xb")
     except OSError as error:
-        if not _is_denial(error):
+        if not is_denial(error):
             raise
         raise PermissionError(
             f"cannot write {path.name}, as the folder {path.parent} is read-only; "

@@ -2,14 +2,15 @@
 
 import functools
 import hashlib
-import math
 import os
 from pathlib import Path
 from typing import Any
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.formats._sample_files import parse_samples
-from cpotts.formats.files import _read_text, user_path
+from cpotts.formats._system import read_text
+from cpotts.formats.files import user_path
 from cpotts.formats.hints import plain
 
 #: The (radius, height) of each shell, as a run stores them; () is the step.
@@ -18,6 +19,7 @@ Shells = tuple[tuple[float, float], ...]
 STEP = ck.Potential([1], [1])
 _FORMS = '"step", "ramp", a file of r and phi, or shells as radius:height, such as "0.5:inf 1:0.6"'
 _LONGEST_NAME = 40
+_HERE = Path()
 
 
 @functools.cache
@@ -46,9 +48,9 @@ def read_potential(path: str | os.PathLike[str]) -> ck.Potential:
     """
     path = user_path(Path(path))
     try:
-        samples = parse_samples(_read_text(path))
+        samples = parse_samples(read_text(path))
         return ck.Potential.from_table(samples.r, samples.phi)
-    except ck._BadSample as error:
+    except _kernel.BadSample as error:
         raise ValueError(f"{path}: line {samples.lines[error.index]}: {error}") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -65,15 +67,12 @@ def _from_text_or_file(text: str, folder: Path) -> ck.Potential:
     raise ValueError(f"potential must be {_FORMS}, not {text!r}; there is no file {path}")
 
 
-def as_potential(given: Any) -> ck.Potential | None:
+def as_potential(given: Any, folder: Path = _HERE) -> ck.Potential | None:
     """Return the potential that a text or a file stands for, or the one given; None for the step.
 
-    A text is a file's name only if it is neither "step", "ramp" nor shells.
+    A text is a file's name only if it is neither "step", "ramp" nor shells. It is then sought
+    from ``folder``.
     """
-    return _as_potential(given, Path())
-
-
-def _as_potential(given: Any, folder: Path) -> ck.Potential | None:
     potential = given
     if isinstance(given, str):
         potential = _from_text_or_file(given, folder)
@@ -85,16 +84,12 @@ def _as_potential(given: Any, folder: Path) -> ck.Potential | None:
     return None if potential == STEP else potential
 
 
-def as_background(given: Any) -> ck.Potential | None:
+def as_background(given: Any, folder: Path = _HERE) -> ck.Potential | None:
     """Return the background that a text or a file stands for; None for None or "none"."""
-    return _as_background(given, Path())
-
-
-def _as_background(given: Any, folder: Path) -> ck.Potential | None:
     if given is None or (isinstance(given, str) and plain(given) == "none"):
         return None
     try:
-        return _as_potential(given, folder) or STEP
+        return as_potential(given, folder) or STEP
     except (TypeError, ValueError) as error:
         message = str(error).removeprefix("potential")
         raise type(error)(f"background{message if message[0] == ' ' else f': {message}'}") from None
@@ -102,12 +97,6 @@ def _as_background(given: Any, folder: Path) -> ck.Potential | None:
 
 def background_name(background: ck.Potential | None) -> str:
     return name(background) if background else "none"
-
-
-def _hard_core(model: ck.Model) -> float:
-    """Return the distance within which the background lets no two particles come; 0 for none."""
-    radii, energies = ck._energies(model.background, model.T)
-    return radii[0] if model.background and energies[0] == math.inf else 0.0
 
 
 def to_shells(potential: ck.Potential | None) -> Shells:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.formats._frame_checks import checked_frames, positions_in_box
 from cpotts.formats._warn import warn_caller
 from cpotts.formats.files import (
@@ -22,7 +23,6 @@ from cpotts.formats.files import (
     remove,
     user_path,
 )
-from cpotts.formats.potentials import _hard_core
 
 _MOST_TYPES = 10**5  # each has a name in the file
 _HEADER_BYTES = 256
@@ -62,13 +62,9 @@ def _centred(model: ck.Model, positions: ck.Array) -> tuple[list[float], Any]:
     return [*(model.sides * 2)[: max(2, model.d)], 0.0][:3], points
 
 
-def _range(model: ck.Model) -> float:
-    return model.potential.range if model.potential else 1.0
-
-
 def _warn_of_rounding(model: ck.Model) -> None:
     rounding = np.spacing(np.nextafter(np.float32(max(model.sides) / 2), 0)) / 2
-    if rounding > _MOST_ROUNDING * _range(model):
+    if rounding > _MOST_ROUNDING * _kernel.potential_range(model):
         warn_caller(
             f"the file's single precision moves particles by up to {rounding:.2g} in a box of "
             f"L = {model.L}; measure distances in the frames themselves"
@@ -92,7 +88,7 @@ def _snapshot(
         particles.types = [str(kind) for kind in range(math.ceil(model.q))]
         particles.typeid = np.asarray(types).astype(np.uint32)
     # Without a core, discs of this diameter overlap just when their particles are in range.
-    diameter = _hard_core(model) or _range(model)
+    diameter = _kernel.hard_core(model) or _kernel.potential_range(model)
     particles.diameter = np.full(len(points), diameter)
     # gsd leaves out a diameter of 1, and OVITO then takes its own unless the types have shapes.
     particles.type_shapes = [{"type": "Sphere", "diameter": diameter}] * len(particles.types)

@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.formats._frame_checks import warn_of_other_model
-from cpotts.formats.potentials import _hard_core
-from cpotts.pictures.drawing import GREY, _shades, draw_discs, type_colours
+from cpotts.pictures._palette import shades
+from cpotts.pictures.drawing import GREY, draw_discs, type_colours
+from cpotts.runs._samplers import has
 
 #: By d, the figure's size in inches.
 SIZES = {1: (8, 2.6), 2: (5, 5), 3: (5.6, 5.2)}
@@ -17,7 +19,7 @@ _MOST_TYPE_TICKS = 10
 
 
 def model_of(configuration: ck.Configuration, given: ck.Model | None) -> ck.Model:
-    model = given or ck._MODEL_OF.get(configuration)
+    model = given or _kernel.model_of(configuration)
     if model is None:
         raise ValueError("model must be given, to tell the box of a configuration made elsewhere")
     ck.check_configuration(model, configuration)
@@ -65,8 +67,8 @@ def draw(ax: Axes, configuration: ck.Configuration, model: ck.Model) -> None:
     untyped = configuration.types is None
     types = np.zeros(len(positions), int) if untyped else np.asarray(configuration.types, int)
     colours = np.full(len(types), GREY) if untyped else type_colours(types)
-    if not untyped and len(ck._peaks(model)) > 1:
-        colours = _shades(types)
+    if not untyped and has(model, "unequal types"):
+        colours = shades(types)
     title = f"q = {model.q:g}, z = {model.z:g}, T = {model.T:g}: {len(types):,} particles"
     if ax.name == "3d":
         if model.d != 3:
@@ -80,7 +82,7 @@ def draw(ax: Axes, configuration: ck.Configuration, model: ck.Model) -> None:
         title += f"\n(those at $x_3$ < {size:g} are shown)" if model.d == 3 else ""
         _shade(ax, model, (0, sides[0], 0, sides[1]))
         discs = positions[shown, :2], sides[:2], colours[shown]
-        core = _hard_core(model)
+        core = _kernel.hard_core(model)
         draw_discs(ax, *discs, size / 2, 0.25 if core else 0.6)
         if core:
             draw_discs(ax, *discs, core / 2, 0.9)

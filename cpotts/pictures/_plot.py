@@ -9,6 +9,7 @@ import cpotts_kernel as ck
 from cpotts.analysis._live import AnyRun, as_result
 from cpotts.campaigns.archive import Archive
 from cpotts.pictures import _configuration, _run, campaign, transition
+from cpotts.pictures._answer import Answer
 from cpotts.pictures._figure import checked_axes, new_figure
 
 
@@ -39,10 +40,10 @@ def plot(subject: Any, ax: Any = None, *, model: ck.Model | None = None) -> Figu
         run.series("rho")  # a run that keeps none is refused before a figure is opened
         own = new_figure(8, 4.6, managed=True).subplots(2) if ax is None else ax
         _run.draw(axes := checked_axes(own, 2), run)
-    elif isinstance(subject, transition._Answer):
-        return transition._plot(subject, ax, managed=True)
+    elif isinstance(subject, Answer):
+        return transition.plot_transition(subject, ax, managed=True)
     elif isinstance(subject, Archive | list | tuple | Iterator):
-        return campaign._plot(Archive(tuple(subject)), ax, managed=True)
+        return campaign.plot_campaign(Archive(tuple(subject)), ax, managed=True)
     else:
         raise TypeError(
             "subject must be a run, a configuration, an archive or a transition, "

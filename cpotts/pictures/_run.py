@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cpotts.analysis.results import Result
-from cpotts.analysis.spec import INVADED
-from cpotts.pictures.style import _LABELS, _ORANGE, COLOURS
+from cpotts.pictures._palette import COLOURS, ORANGE, PANELS
+from cpotts.runs._observables import OBSERVABLES
 
 
 def names(run: Result) -> list[str]:
     """Return what is drawn, panel by panel."""
-    return ["z", "rho"] if run.spec.sampler == INVADED else list(_LABELS)
+    return ["z", "rho"] if run.measures("z") else list(PANELS)
 
 
 def draw(axes: list[Axes], run: Result) -> None:
@@ -26,12 +26,12 @@ def draw(axes: list[Axes], run: Result) -> None:
         label = f"mean {mean}" + (", weights out" if spec.weighted else "")
         ax.axhline(
             mean.value,
-            color=colour if earlier else _ORANGE,
+            color=colour if earlier else ORANGE,
             label=label + (", in doubt" if run.doubt else ""),
         )
         cut = f" (the series keeps {len(values):,} of {spec.length:,})"
         ax.set_xlabel("sweep" if len(values) == spec.length else f"sweep{cut}")
-        ax.set(ylabel=_LABELS.get(name, "activity $z$"), xlim=(0, ax.dataLim.x1))
+        ax.set(ylabel=OBSERVABLES[name].label, xlim=(0, ax.dataLim.x1))
         ax.autoscale(axis="y")
         low, high = ax.get_ylim()
         ax.set_ylim(low, high + 0.22 * (high - low))  # room for the legend
@@ -39,5 +39,5 @@ def draw(axes: list[Axes], run: Result) -> None:
             ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= min(high, 1)])
         ax.legend(fontsize="small", loc="upper right", ncols=2)
     sides = " × ".join(f"{side:g}" for side in spec.sides)
-    activity = f"z = {spec.z:g}" if spec.z else "invaded"
+    activity = f"z = {spec.z:g}" if spec.z else spec.sampler
     axes[0].set_title(f"q = {spec.q:g}, {activity}, T = {spec.T:g}, L = {sides}", fontsize="medium")

@@ -9,28 +9,29 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from cpotts.analysis.spec import INVADED
 from cpotts.campaigns.archive import Archive
 from cpotts.campaigns.summary import listing
 from cpotts.pictures._figure import checked_axes, new_figure
-from cpotts.pictures.style import _LABELS, _ORANGE, size_colours
+from cpotts.pictures._palette import ORANGE, PANELS
+from cpotts.pictures.style import size_colours
+from cpotts.runs._observables import OBSERVABLES
+from cpotts.runs._parameters import PARTS, part_names
+from cpotts.runs._samplers import finds_z
 
 _MOST_ROWS = 40
-#: The parts of a model, and their names in the paper's own.
-_PLAIN = {"potential": "step", "field": "none", "background": "none"}
-_MODEL = ["d", "q", "T", *_PLAIN]
+_MODEL = ["d", "q", "T", *PARTS]
 _MARKERS = "os^DvP<X>*ph"
-_DOUBT: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": _ORANGE, "ls": "none"}
+_DOUBT: dict[str, Any] = {"marker": "o", "ms": 10, "mfc": "none", "color": ORANGE, "ls": "none"}
 _LINES = ("-", "--", ":", "-.")
 
 
 def _kinds(runs: Archive) -> list[str]:
     """Name how each run was made, with its sampler only if there are several."""
-    several = len(set(runs.values("sampler")) - {INVADED}) > 1
+    several = sum(not finds_z(sampler) for sampler in runs.values("sampler")) > 1
     kinds = []
     for run in runs:
-        if run.spec.sampler == INVADED:
-            kinds.append("invaded, fixed density" if run.spec.fixed_density else "invaded")
+        if finds_z(run.spec.sampler):
+            kinds.append(run.spec.sampler + (", fixed density" if run.spec.fixed_density else ""))
             continue
         words = [f"{run.spec.start} start"]
         if several:
@@ -54,7 +55,7 @@ def _draw_model(
     colours = dict(zip(boxes, size_colours(len(boxes)), strict=True))
     for (box, kind), curve in rows.groupby(["sides", "kind"]):
         marker, line = styles[kind]["marker"], styles[kind]["linestyle"]
-        for ax, name in zip(axes, _LABELS, strict=False):
+        for ax, name in zip(axes, PANELS, strict=False):
             errors = curve[f"{name}_error"], curve["z_error"] if curve["z_error"].any() else None
             ax.errorbar(curve["z"], curve[name], *errors, marker, ms=4, color=colours[box])
             doubtful = curve[curve["doubt"].notna()]
@@ -64,9 +65,11 @@ def _draw_model(
             ax.plot(means.index, means, linestyle=line, linewidth=1, color=colours[box])
     first = rows.iloc[0]
     title = f"q = {first['q']:g}, T = {first['T']:g}, d = {first['d']}"
-    title += "".join(f", {part} {first[part]}" for part in _PLAIN if first[part] != _PLAIN[part])
-    for ax, label in zip(axes, _LABELS.values(), strict=False):
-        ax.set(xlabel="activity $z$", ylabel=label, title=title)
+    title += "".join(
+        f", {part} {first[part]}" for part in PARTS if first[part] != PARTS[part].absent
+    )
+    for ax, name in zip(axes, PANELS, strict=False):
+        ax.set(xlabel=OBSERVABLES["z"].label, ylabel=OBSERVABLES[name].label, title=title)
         ax.ticklabel_format(useOffset=False)
         ax.locator_params(axis="x", nbins=5)
     keys = [Line2D([], [], color=colours[box], lw=4, label=_box_name(box)) for box in boxes]
@@ -81,18 +84,15 @@ def _draw_model(
     axes[-1].legend(handles=keys, ncols=math.ceil(len(keys) / 13), **options)
 
 
-def plot_campaign(runs: Archive) -> Figure:
+def plot_campaign(runs: Archive, ax: Any = None, *, managed: bool = False) -> Figure:
     """Draw density and largest cluster against z, in a row for each model.
 
     Colours tell boxes apart, and markers the starts and samplers. A ring marks a run in doubt.
+    Without ``ax`` the figure is a new one, which pyplot knows of only if it is ``managed``.
     """
-    return _plot(Archive(runs))
-
-
-def _plot(runs: Archive, ax: Any = None, managed: bool = False) -> Figure:
-    if not runs:
+    if not (runs := Archive(runs)):
         raise ValueError("there are no runs to draw")
-    names = pd.DataFrame(run.spec._names() for run in runs)
+    names = pd.DataFrame(part_names(run.spec) for run in runs)
     table = runs.table().assign(kind=_kinds(runs), **names.to_dict("list"))
     models = table.groupby(_MODEL)
     if len(models) > (most := _MOST_ROWS if ax is None else 1):
@@ -102,15 +102,16 @@ def _plot(runs: Archive, ax: Any = None, managed: bool = False) -> Figure:
             f"choose some by {' or by '.join(varying)}"
         )
     cycles = itertools.cycle(_MARKERS), itertools.cycle(_LINES)
+    scattered = {kind for kind, run in zip(table["kind"], runs, strict=True) if run.measures("z")}
     styles = {
-        kind: {"marker": marker, "linestyle": "none" if kind.startswith(INVADED) else line}
+        kind: {"marker": marker, "linestyle": "none" if kind in scattered else line}
         for kind, marker, line in zip(sorted(set(table["kind"])), *cycles, strict=False)
     }
     if ax is None:
         figure = new_figure(10.5, 3.3 * len(models), managed)
         grid = figure.subplots(len(models), 2, squeeze=False).tolist()
     else:
-        grid = [checked_axes(ax, len(_LABELS))]
+        grid = [checked_axes(ax, len(PANELS))]
     for axes, (_, rows) in zip(grid, models, strict=True):
         _draw_model(axes, rows, styles, own=ax is None)
     return grid[0][0].figure.figure

@@ -8,7 +8,8 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from numpy.typing import ArrayLike
 
 from cpotts.analysis.statistics import Array
-from cpotts.pictures.style import COLOURS
+from cpotts.pictures._palette import shades
+from cpotts.pictures.style import COLOURS as COLOURS
 
 GREY = "#777777"
 
@@ -16,12 +17,7 @@ GREY = "#777777"
 def type_colours(types: Array) -> Array:
     """Colour the types in order of abundance; beyond the seventh, in greys."""
     _, kinds, counts = np.unique(types, return_inverse=True, return_counts=True)
-    return _shades(np.argsort(np.argsort(-counts, kind="stable"))[kinds])
-
-
-def _shades(rank: Array) -> Array:
-    palette = np.array([*COLOURS[:7], "#555555", "#888888", "#BBBBBB"])
-    return palette[np.where(rank < 7, rank, 7 + rank % 3)]
+    return shades(np.argsort(np.argsort(-counts, kind="stable"))[kinds])
 
 
 def frame(ax: Axes, L: float, title: str = "") -> None:

@@ -7,10 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
-#: Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
-_BLUE, _ORANGE = COLOURS[0], COLOURS[3]
-_LABELS = {"rho": r"density $\rho$", "gamma": r"largest cluster's share $\gamma$"}
+from cpotts.pictures._palette import COLOURS as COLOURS
 
 
 def size_colours(count: int) -> list[tuple[float, ...]]:

@@ -79,7 +79,7 @@ def _sides(survey: Survey) -> tuple[float, float] | None:
         return None
     if survey.phases_separate and (side := _lasting_side(survey)) <= _LAST_TRY[request.d]:
         return side / 2, _LAST_TRY[request.d]
-    if scouting._barrier(survey.scouts, request) > _HIGH_BARRIER:
+    if scouting.guessed_barrier(survey.scouts, request) > _HIGH_BARRIER:
         return 0, _FIRST_TRY[request.d]
     return None
 

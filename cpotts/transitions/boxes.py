@@ -14,6 +14,7 @@ from cpotts.analysis.balance import Box, Reading
 from cpotts.analysis.results import BLOCKS, Result
 from cpotts.analysis.reweighting import Histograms, ReweightingWarning
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Estimate, ShortRunWarning
+from cpotts.runs._joint import rough_variance
 
 #: A run with fewer round trips between the phases only shows the way, and enters no result.
 LEAST_ROUND_TRIPS = 8
@@ -33,7 +34,7 @@ def valley_growth(boxes: Sequence[Reading]) -> tuple[Reading, Reading, Estimate]
 
 def reach(run: Result) -> float:
     """Return the change in ln z that moves N by its spread within a phase."""
-    return 1 / math.sqrt(1 + run.spec._variance(run.spec.z))
+    return 1 / math.sqrt(1 + rough_variance(run.spec, run.spec.z))
 
 
 def round_trips(run: Result) -> int:
@@ -98,13 +99,14 @@ class BoxRuns:
                 return None
 
     @functools.cached_property
-    def _calibrated(self) -> Reading | None:
+    def calibrated(self) -> Reading | None:
+        """The reading, with errors that allow for the blocks' correlation and small number."""
         return _calibrated(self.reading) if self.reading else None
 
     @property
     def trusted(self) -> Reading | None:
         """The reading with calibrated errors, if it rests on enough passages."""
-        reading = self._calibrated
+        reading = self.calibrated
         if reading is None or reading.independent_samples < RELIABLE_LENGTH:
             return None
         return reading if 0 < reading.odds_error <= TRUSTED_ODDS_ERROR else None

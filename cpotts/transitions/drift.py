@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from cpotts.analysis._numerics import least_squares
 from cpotts.analysis.balance import Reading
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts.transitions.boxes import valley_growth
@@ -37,7 +38,6 @@ class Limit:
     tested: bool
     poor: bool
     _design: Array
-    #: The smaller boxes with which χ² rejected the fit.
     _left_out: Sequence[Reading] = ()
 
     def __repr__(self) -> str:
@@ -48,7 +48,12 @@ class Limit:
         return math.hypot(self.statistical, self.systematic)
 
     @property
-    def _misfit(self) -> tuple[float, int]:
+    def left_out(self) -> Sequence[Reading]:
+        """The smaller boxes with which χ² rejected the fit."""
+        return self._left_out
+
+    @property
+    def misfit(self) -> tuple[float, int]:
         """χ² and its degrees of freedom."""
         values, errors = np.transpose([box.z for box in self.boxes])
         chi_squared = float((((values - self.fitted) / errors) ** 2).sum())
@@ -57,13 +62,10 @@ class Limit:
     def statistical_after(self, growth: Array) -> float:
         """Return the statistical error with so many times the sweeps in each box."""
         errors = np.array([box.z.error for box in self.boxes])
-        now, then = (_solver(self._design, e)[0] * e for e in (errors, errors / np.sqrt(growth)))
+        now, then = (
+            least_squares(self._design, e)[0] * e for e in (errors, errors / np.sqrt(growth))
+        )
         return self.statistical * math.sqrt((then @ then) / (now @ now))
-
-
-def _solver(design: Array, errors: Array) -> Array:
-    """Return the matrix that turns measurements into least-squares coefficients."""
-    return np.linalg.pinv(design / errors[:, None]) / errors
 
 
 def _columns(boxes: Sequence[Reading], offsets: ArrayLike) -> Array:
@@ -89,7 +91,7 @@ def _fit(boxes: Sequence[Reading], d: int, phases_separate: bool) -> Limit:
     """Fit all of these boxes."""
     values, errors = np.transpose([box.z for box in boxes])
     designs = _designs(boxes, d, phases_separate)
-    solver, *rivals = (_solver(design, errors) for design in designs)
+    solver, *rivals = (least_squares(design, errors) for design in designs)
     value, fitted = solver[0] @ values, designs[0] @ solver @ values
     chi_squared, freedom = (((values - fitted) / errors) ** 2).sum(), len(boxes) - len(solver)
     # Scaling by every χ² above 1 would make the error too large on average.

@@ -15,10 +15,10 @@ from scipy.optimize import brentq
 from cpotts.analysis.balance import Reading, rough_balance
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
-from cpotts.analysis.spec import FLAT
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array
-from cpotts.analysis.weight_table import WeightTable
 from cpotts.analysis.weights import for_larger_box
+from cpotts.runs.spec import FLAT
+from cpotts.runs.weight_table import WeightTable
 from cpotts.transitions import _phase_plan, scouting
 from cpotts.transitions.boxes import (
     LEAST_ROUND_TRIPS,
@@ -77,7 +77,7 @@ def _weights_of(run: Result) -> Array:
 
 def _more(box: BoxRuns, sweeps: float, request: Request) -> list[Job]:
     """Add so many sweeps to a box that has a reading, in parts that each mix well."""
-    reading = box._calibrated
+    reading = box.calibrated
     assert reading is not None
     tau = reading.sweeps / len(box.sound) / reading.independent_samples
     mixing = max(2 * RELIABLE_LENGTH * tau, reading.sweeps_for(TRUSTED_ODDS_ERROR))
@@ -98,7 +98,7 @@ def _more(box: BoxRuns, sweeps: float, request: Request) -> list[Job]:
 def _mend(box: BoxRuns, request: Request) -> list[Job]:
     """Bring a box nearer to being trusted."""
     last, trips = box.runs[-1], round_trips(box.runs[-1])
-    if (reading := box._calibrated) and trips >= LEAST_ROUND_TRIPS:
+    if (reading := box.calibrated) and trips >= LEAST_ROUND_TRIPS:
         lacking = reading.sweeps_for(_AIMED_ODDS_ERROR) - reading.sweeps
         return _more(box, min(lacking, _MOST_GROWTH * reading.sweeps), request)
     z = last.spec.z
@@ -270,7 +270,7 @@ def next_step(survey: Survey) -> Step | None:
     return None
 
 
-def _least_minutes(survey: Survey) -> float:
+def least_minutes(survey: Survey) -> float:
     """Return the cap that would allow the next runs."""
     costs = [_cost(step.jobs, survey.request) for step in _wishes(survey) if step.jobs]
     return (survey.spent + min(costs, default=0)) / 60

@@ -1,21 +1,26 @@
 """What ``locate`` is asked, and the runs that it may ask for in turn."""
 
+import json
 import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.exact import excluded_volume
-from cpotts.analysis.spec import RunSpec
-from cpotts.analysis.weight_table import WeightTable
-from cpotts.campaigns.campaign import parse_campaign
+from cpotts.campaigns.campaign import expand_campaign
 from cpotts.formats import potentials
+from cpotts.runs._cost import nominal_seconds
+from cpotts.runs._parameters import PARTS, parameters_of
+from cpotts.runs.spec import JOINT, RunSpec
+from cpotts.runs.weight_table import WeightTable
+from cpotts.transitions import _roles
 
 ERROR = 0.003
 MAX_MINUTES = 30.0
 _HIGHEST_T = 1e4
-_REPLICAS = 10**6  # a run's replica is its number in the search, plus its nodes times this
 
 
 def _check_number(name: str, value: object, least: float, inclusive: bool) -> None:
@@ -68,12 +73,13 @@ class Request:
         if self.potential and not any(self.potential.heights):
             raise ValueError("there is no transition for a potential that is 0 everywhere")
         vars(self)["background"] = potentials.as_background(self.background)
-        if self._core >= ck._range(self._model(1)):
+        step = _kernel.potential_range(self.model(1))
+        if self.core >= step:
             raise ValueError(
-                f"there is no transition for a background with a hard core of {self._core:g}: "
+                f"there is no transition for a background with a hard core of {self.core:g}: "
                 "no two particles come near enough to tell their types apart"
             )
-        smallest = excluded_volume(_HIGHEST_T, self.d) * ck._range(self._model(1)) ** self.d
+        smallest = excluded_volume(_HIGHEST_T, self.d) * step**self.d
         if excluded_volume(self.T, self.d, self.potential) < smallest:
             beyond = "with so weak a potential" if self.potential else f"beyond {_HIGHEST_T:g}"
             raise ValueError(
@@ -84,15 +90,16 @@ class Request:
     @property
     def range(self) -> float:
         """The unit in which boxes are chosen."""
-        return ck._reach(self._model(1))
+        return _kernel.reach(self.model(1))
 
-    def _model(self, z: float) -> ck.Model:
+    def model(self, z: float) -> ck.Model:
         """Return the model in a box so large that its size plays no part."""
-        return ck.Model(self.q, z, self.T, 1e3, self.d, self.potential, None, self.background)
+        return ck.Model(z=z, L=1e3, **parameters_of(self))
 
     @property
-    def _core(self) -> float:
-        return potentials._hard_core(self._model(1))
+    def core(self) -> float:
+        """The distance within which the background lets no two particles come."""
+        return _kernel.hard_core(self.model(1))
 
     def side(self, ranges: float) -> float:
         """Return the side of a box that is about so many ranges long."""
@@ -117,41 +124,48 @@ class Job:
     start: str = "ordered"
     #: For a run that is to keep its phase, the size of its quadrature, or 1 if it stands alone.
     nodes: int = 0
+    #: Whether it only brackets the transition.
+    scout: bool = False
+
+    def keys(self, request: Request, replica: int) -> dict[str, Any]:
+        """Return its keys in a campaign, as run number ``replica`` of the search."""
+        keys = {key: value for key, value in parameters_of(request).items() if value is not None}
+        keys |= {"L": self.L, "z": float(self.z), "burn_in": self.burn_in, "sweeps": self.sweeps}
+        keys["replica"] = _roles.replica(replica, self.nodes)
+        keys["role"] = _roles.role(self.scout, self.nodes)
+        if self.nodes:
+            keys["start"] = self.start
+        if request.q % 1:
+            keys["sampler"] = "random-scan"
+        if self.weights is None:
+            return keys | {"keep": "series" if self.sweeps <= 10_000 else "histograms"}
+        return keys | {"keep": JOINT, "weights": self.weights}
 
     def table(self, request: Request, replica: int) -> str:
         """Return its text in a campaign file."""
-        keys = {"q": request.q, "T": request.T, "d": request.d, "L": self.L, "z": float(self.z)}
-        keys |= {"burn_in": self.burn_in, "sweeps": self.sweeps}
-        keys |= {"replica": replica + self.nodes * _REPLICAS}
-        lines = ["", "[[runs]]", *(f"{key} = {value!r}" for key, value in keys.items())]
-        if self.nodes:
-            lines.append(f'start = "{self.start}"')
-        if request.potential:
-            lines.append(f'potential = "{potentials.to_text(request.potential)}"')
-        if request.background:
-            lines.append(f'background = "{potentials.to_text(request.background)}"')
-        if request.q % 1:
-            lines.append('sampler = "random-scan"')
-        if self.weights is None:
-            lines.append(f'keep = "{"series" if self.sweeps <= 10_000 else "histograms"}"')
-        elif isinstance(self.weights, str):
-            lines += ['keep = "joint"', f'weights = "{self.weights}"']
-        else:
-            lines += ['keep = "joint"', f"weights = {self.weights.to_toml()}"]
-        return "\n".join(lines) + "\n"
+        lines = [
+            f"{key} = {_toml(key, value)}" for key, value in self.keys(request, replica).items()
+        ]
+        return "\n".join(["", "[[runs]]", *lines, ""])
 
-    def spec(self, request: Request) -> RunSpec:
-        return parse_campaign(f"seed = {request.seed}\n{self.table(request, 0)}")[0]
+    def spec(self, request: Request, replica: int = 0) -> RunSpec:
+        return expand_campaign({"seed": request.seed, "runs": self.keys(request, replica)})[0]
+
+
+def _toml(key: str, value: Any) -> str:
+    if isinstance(value, WeightTable):
+        return value.to_toml()
+    return json.dumps(potentials.to_text(value) if key in PARTS else value)
 
 
 def nodes_of(spec: RunSpec) -> int:
     """Return the ``nodes`` of the job that a run came from."""
-    return spec.replica // _REPLICAS
+    return _roles.nodes(spec)
 
 
 def work(specs: Iterable[RunSpec]) -> float:
-    """Return the CPU seconds that runs are expected to take. No decision may read the clock."""
-    return sum(spec.length * spec.seconds_per_sweep * _crowding(spec) for spec in specs)
+    """Return the work in runs, in nominal CPU seconds. No decision may read the clock."""
+    return sum(spec.length * nominal_seconds(spec) * _crowding(spec) for spec in specs)
 
 
 def _crowding(spec: RunSpec) -> float:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import brentq
 
-import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.transitions.request import Job, Request
@@ -44,9 +44,9 @@ def _density_jumps(runs: Sequence[Result]) -> bool:
     low, high = bracket(runs)
     if runs[0].spec.background:  # order is then no ideal gas, so the jump would be of no use
         return False
-    melted = [run.series("particles")[-SWEEPS // 3 :].mean() for run in runs if run.spec.z == low]
+    melted = next(run for run in runs if run.spec.z == low).series("particles")
     ordered = high * runs[0].spec.volume
-    return bool(ordered - melted[0] > 3 * math.sqrt(ordered))
+    return bool(ordered - melted[-len(melted) // 3 :].mean() > 3 * math.sqrt(ordered))
 
 
 def first_activity(runs: Sequence[Result], request: Request) -> float:
@@ -70,7 +70,7 @@ def first_activity(runs: Sequence[Result], request: Request) -> float:
     return (low + high) / 2
 
 
-def _barrier(runs: Sequence[Result], request: Request) -> float:
+def guessed_barrier(runs: Sequence[Result], request: Request) -> float:
     """Guess the tiny box's free-energy barrier, as that between two Poisson peaks of N."""
     low, high = bracket(runs)
     melted, ordered = (next(run for run in runs if run.spec.z == z) for z in (low, high))
@@ -85,7 +85,7 @@ def scouts(runs: Sequence[Result], request: Request) -> list[Job]:
     steps = np.arange(1, _RUNS_IN_A_ROUND + 1)
     if high == math.inf:
         activities = (low or _one_bond(request)) * 2.0**steps
-        activities = activities[[not ck._crowding_doubt(request._model(z)) for z in activities]]
+        activities = activities[[not _kernel.crowding_doubt(request.model(z)) for z in activities]]
         if not len(activities):
             raise ValueError(
                 f"no transition was found up to z = {low:.4g}, and beyond that the background "
@@ -102,4 +102,4 @@ def scouts(runs: Sequence[Result], request: Request) -> list[Job]:
     else:
         return []
     L = request.side(TINY_BOX)
-    return [Job(L, float(f"{z:.4g}"), SWEEPS // 3, SWEEPS) for z in activities]
+    return [Job(L, float(f"{z:.4g}"), SWEEPS // 3, SWEEPS, scout=True) for z in activities]

@@ -13,7 +13,8 @@ from cpotts.campaigns.summary import listing
 from cpotts.formats import potentials
 from cpotts.formats.files import SIGNATURE, refuse_foreign, write_atomically
 from cpotts.pictures._plain_style import plain_style
-from cpotts.transitions.plan import Step, _least_minutes, next_step
+from cpotts.runs._parameters import PARTS
+from cpotts.transitions.plan import Step, least_minutes, next_step
 from cpotts.transitions.request import ERROR, MAX_MINUTES, Request
 from cpotts.transitions.survey import Survey
 from cpotts.transitions.transition import Transition
@@ -27,6 +28,12 @@ def _write(path: Path, text: str) -> None:
         write_atomically(path, lambda file: file.write(text.encode()))
 
 
+def _subject(model: ck.Model, seed: int) -> dict[str, object]:
+    """Return what all runs of one search have in common."""
+    parts = {name: part.name(part.stored(getattr(model, name))) for name, part in PARTS.items()}
+    return {"q": model.q, "T": model.T, "d": model.d, "seed": seed, **parts}
+
+
 def _earlier_campaign(place: Workplace, request: Request) -> str:
     """Return the text of the search that the folder holds, if it is of this model and seed."""
     folder = place.folder
@@ -38,16 +45,13 @@ def _earlier_campaign(place: Workplace, request: Request) -> str:
                 f"{folder} holds runs but no {CAMPAIGN} of cpotts locate; choose another --out"
             )
         return ""
-    asked = vars(request) | {"potential": potentials.name(request.potential)}
-    asked["background"] = potentials.background_name(request.background)
+    asked = _subject(request.model(1), request.seed)
     for spec in read_campaign(folder / CAMPAIGN):
-        theirs = {"q": spec.q, "T": spec.T, "d": len(spec.sides), "seed": spec.root_seed}
-        names = {"potential": spec.potential_name, "background": spec.background_name}
-        for name, value in (theirs | names).items():
-            if value != (ours := asked[name]):
+        for name, value in _subject(spec.model, spec.root_seed).items():
+            if value != asked[name]:
                 raise ArchiveError(
                     f"{folder} holds a search with {name} = {listing([value])}, "
-                    f"not {listing([ours])}; choose another --out"
+                    f"not {listing([asked[name]])}; choose another --out"
                 )
     return (folder / CAMPAIGN).read_text(encoding="utf-8")
 
@@ -65,7 +69,7 @@ def _news(survey: Survey, step: Step) -> str:
 def _no_answer(survey: Survey) -> str:
     message = (
         f"the cap of {survey.request.max_minutes:g} CPU minutes does not reach to the two boxes "
-        f"that an estimate needs; the next runs need a cap of {_least_minutes(survey):,.3g}. "
+        f"that an estimate needs; the next runs need a cap of {least_minutes(survey):,.3g}. "
         "Raise --max-minutes to go on"
     )
     if survey.request.potential:
@@ -118,23 +122,26 @@ def locate(
         out, workers, scheduler, checkpoint_seconds=checkpoint_seconds, progress=progress
     ) as place:
         text = "" if out is None else _earlier_campaign(place, request)
-        runs = place.run(parse_campaign(text)) if text else Archive(())
+        specs = parse_campaign(text) if text else []
+        runs = place.run(specs) if specs else Archive(())
         text = text or f"# This file is {SIGNATURE} locate.\nseed = {request.seed}\n"
         survey = Survey(request, runs)
         while step := next_step(survey):
-            place._refuse_read_only()
+            place.refuse_read_only()
             if announce:
                 announce(_news(survey, step))
             # The count serves as the replica, so that no two runs share a seed.
-            text += "".join(job.table(request, i) for i, job in enumerate(step.jobs, len(runs)))
-            if place._writable:
+            for job in step.jobs:
+                text += job.table(request, len(specs))
+                specs.append(job.spec(request, len(specs)))
+            if place.writable:
                 _write(place.folder / CAMPAIGN, text)
-            runs = place.run(parse_campaign(text))
+            runs = place.run(specs)
             survey = Survey(request, runs, survey)
         if not survey.has_estimate:
             raise RuntimeError(_no_answer(survey))
         found = Transition.of(survey, runs.cpu_seconds)
-        if place._writable:
+        if place.writable:
             _write(place.folder / ANSWER, found.to_json())
             _draw(found, place.folder / PICTURE)
     return found

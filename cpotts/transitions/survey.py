@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate
-from cpotts.transitions import scouting
+from cpotts.transitions import _roles
 from cpotts.transitions._phases import PhaseRuns, PressureFit
 from cpotts.transitions.boxes import BoxRuns
 from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
 from cpotts.transitions.order import MEASURED, Verdict, judge
-from cpotts.transitions.request import Request, nodes_of, work
+from cpotts.transitions.request import Request, work
 
 _Box = TypeVar("_Box", BoxRuns, PhaseRuns)
 
@@ -32,13 +32,16 @@ class Survey:
         self, request: Request, runs: Sequence[Result], earlier: "Survey | None" = None
     ) -> None:
         self.request, self.spent = request, work(run.spec for run in runs)
-        crossing = [run for run in runs if not nodes_of(run.spec)]
-        self.scouts = [run for run in crossing if run.spec.sweeps == scouting.SWEEPS]
         known = {box.runs: box for box in earlier._all_boxes()} if earlier else {}
-        self.boxes = _by_size((run for run in crossing if run not in self.scouts), BoxRuns, known)
+
+        def meant_for(role: str) -> list[Result]:
+            return [run for run in runs if _roles.role_of(run.spec) == role]
+
+        self.scouts = meant_for(_roles.SCOUT)
+        self.boxes = _by_size(meant_for(_roles.BALANCE), BoxRuns, known)
         self.readings = [box.trusted for box in self.boxes.values() if box.trusted]
-        self.pressure_boxes = _by_size((r for r in runs if nodes_of(r.spec) > 1), PhaseRuns, known)
-        self.density_boxes = _by_size((r for r in runs if nodes_of(r.spec) == 1), PhaseRuns, known)
+        self.pressure_boxes = _by_size(meant_for(_roles.PRESSURE), PhaseRuns, known)
+        self.density_boxes = _by_size(meant_for(_roles.DENSITY), PhaseRuns, known)
 
     def _all_boxes(self) -> list[BoxRuns | PhaseRuns]:
         return [*self.boxes.values(), *self.pressure_boxes.values(), *self.density_boxes.values()]

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.balance import Reading
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.statistics import Estimate
 from cpotts.formats import potentials
 from cpotts.formats.files import SIGNATURE
+from cpotts.runs._parameters import PARTS, parameters_of
 from cpotts.transitions._phases import PressureFit
 from cpotts.transitions.drift import Limit
 from cpotts.transitions.order import COMPARISON
@@ -80,9 +82,7 @@ class Transition:
         """Return the answer of a finished search. :func:`locate` calls this for you."""
         request, verdict, crossed = survey.request, survey.verdict, len(survey.readings) > 1
         return cls(
-            q=request.q,
-            T=request.T,
-            d=request.d,
+            **parameters_of(request),
             seed=request.seed,
             z_c=survey.limit.value,
             error=survey.limit.error,
@@ -96,12 +96,19 @@ class Transition:
             boxes=survey.readings if crossed or not survey.pressures else survey.pressures.readings,
             fit=survey.limit,
             cpu_seconds=cpu_seconds,
-            potential=request.potential,
             method="equal pressures" if survey.by_pressures else "wrapping balance",
             pure_phases=bool(survey.densities and survey.pure_densities),
             _pressures=survey.by_pressures,
-            background=request.background,
         )
+
+    @property
+    def _parts(self) -> dict[str, ck.Potential]:
+        return {name: part for name, part in parameters_of(self).items() if name in PARTS and part}
+
+    @property
+    def pressures(self) -> PressureFit | None:
+        """The two phases' pressures, if ``z_c`` comes from them."""
+        return self._pressures
 
     @property
     def headline(self) -> str:
@@ -109,10 +116,9 @@ class Transition:
         order = {"first": "first order", "undecided": "order undecided"}.get(self.order, self.order)
         if self.order_basis == COMPARISON:
             order += " by comparison with theory"
-        potential = f", potential {potentials.name(self.potential)}" if self.potential else ""
-        potential += f", background {potentials.name(self.background)}" if self.background else ""
+        parts = "".join(f", {name} {potentials.name(part)}" for name, part in self._parts.items())
         return (
-            f"q = {self.q:g}, T = {self.T:g}, d = {self.d}{potential}: "
+            f"q = {self.q:g}, T = {self.T:g}, d = {self.d}{parts}: "
             f"z_c = {Estimate(self.z_c, self.error)}, {order}"
         )
 
@@ -120,8 +126,9 @@ class Transition:
     def may_be_solid(self) -> bool:
         """Whether the disordered phase is so crowded that it may freeze, which no error covers."""
         model = ck.Model(1, self.z_c, self.T, 1e3, self.d, background=self.background)
-        crowding = ck._crowded(model, self.z_c) * excluded_volume(self.T, self.d, self.potential)
-        return crowding > _FREEZING[self.d] or ck._crowding_doubt(model) is not None
+        crowding = _kernel.crowded_density(model, self.z_c)
+        crowding *= excluded_volume(self.T, self.d, self.potential)
+        return crowding > _FREEZING[self.d] or _kernel.crowding_doubt(model) is not None
 
     def __repr__(self) -> str:
         return f"<Transition at {self.headline}>"
@@ -166,14 +173,14 @@ class Transition:
             goal = f"the error came down to {self.error_asked:g}"
             goal = goal if self.fit.tested else "there were boxes enough to test the drift"
             notes.append(f"The work reached {cap} before {goal}. Raise --max-minutes to go on.")
-        if self.fit._left_out:
-            sizes = ", ".join(f"{box.L:g}" for box in self.fit._left_out)
+        if self.fit.left_out:
+            sizes = ", ".join(f"{box.L:g}" for box in self.fit.left_out)
             notes.append(
                 f"The fit leaves out L = {sizes}, with which chi-squared rejects the drift's law. "
                 "The shift counts as error."
             )
         if self.fit.poor:
-            chi_squared, freedom = self.fit._misfit
+            chi_squared, freedom = self.fit.misfit
             notes.append(
                 f"The boxes fit the drift's law poorly: chi-squared/dof = {chi_squared:.1f}/"
                 f"{freedom} rejects it. The error has been enlarged, but may still be too small. "
@@ -184,11 +191,9 @@ class Transition:
     def to_json(self) -> str:
         """Return the content of ``transition.json``."""
         fields: dict[str, Any] = {"about": SIGNATURE, **vars(self)}
-        for name in ("densities", "fit", "boxes", "potential", "background", "_pressures"):
-            del fields[name]
-        for name in ("potential", "background"):
-            if shells := getattr(self, name):
-                fields[name] = potentials.to_text(shells)
+        for name in ("densities", "fit", "boxes", "_pressures", *PARTS):
+            fields.pop(name, None)
+        fields |= {name: potentials.to_text(part) for name, part in self._parts.items()}
         fields |= _densities(self.densities)
         fields["statistical_error"] = self.fit.statistical
         fields["systematic_error"] = self.fit.systematic

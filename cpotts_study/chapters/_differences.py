@@ -21,7 +21,7 @@ def _pair(committed: object, remade: object) -> str:
 
 
 def _in_array(name: str, committed: Array, remade: Array) -> Iterator[str]:
-    old, new = (array.astype(COLUMNS[name]) for array in (committed, remade))
+    old, new = (array.astype(COLUMNS.get(name, remade.dtype)) for array in (committed, remade))
     shared, bits = min(len(old), len(new)), f"u{old.itemsize}"
     if len(unlike := np.flatnonzero(old[:shared].view(bits) != new[:shared].view(bits))):
         i = unlike[0]
@@ -38,7 +38,9 @@ def in_runs(committed: Iterable[Result], remade: Iterable[Result]) -> Iterator[s
         if (old := left.pop(new.spec, None)) is None:
             yield f"run {new.spec}: the campaign lists it, but the committed archive lacks it"
             continue
-        found = [text for k in COLUMNS for text in _in_array(k, old.data[k], new.data[k])]
+        names, none = [*COLUMNS, *sorted((old.data | new.data).keys() - COLUMNS)], np.zeros(0)
+        pairs = ((k, old.data.get(k, none), new.data.get(k, none)) for k in names)
+        found = [text for pair in pairs for text in _in_array(*pair)]
         if found and old.stream_version != new.stream_version:
             found.insert(0, f"stream version: {_pair(old.stream_version, new.stream_version)}")
         if found:

@@ -11,7 +11,7 @@ import nbclient
 import nbformat
 from sphinx.errors import SphinxError
 
-from cpotts.campaigns.workers import _cores
+from cpotts.formats._system import cores
 
 _MOST_AT_ONCE = 4  # as in make test, to spare the memory
 
@@ -32,7 +32,7 @@ def _executed(path: Path, timeout: int) -> str:
 class _Notebooks:
     def __init__(self) -> None:
         # After Ctrl-C, Python would wait for a ThreadPoolExecutor to do all that are left.
-        self.pool = ThreadPool(min(_cores(), _MOST_AT_ONCE))
+        self.pool = ThreadPool(min(cores(), _MOST_AT_ONCE))
         self.begun: dict[str, AsyncResult[str]] = {}
 
     def begin(self, app: Any, environment: Any, pages: list[str]) -> None:

@@ -20,8 +20,9 @@ import cpotts_kernel as ck
 from cpotts.analysis.results import package_versions
 from cpotts.campaigns.archive import ARCHIVE, Archive, ArchiveError, load_archive, write_archive
 from cpotts.campaigns.campaign import read_campaign
-from cpotts.campaigns.runner import _is_watched, workplace
+from cpotts.campaigns.runner import workplace
 from cpotts.campaigns.workers import cluster
+from cpotts.formats._system import is_watched
 from cpotts.formats.files import write_atomically
 from cpotts.transitions.plan import next_step
 from cpotts.transitions.request import Request
@@ -133,7 +134,7 @@ class Remaker:
 
     def _run(self, campaign: Path, out: Path) -> Archive:
         specs = read_campaign(campaign)
-        with workplace(out, self.workers, self.scheduler, progress=_is_watched()) as place:
+        with workplace(out, self.workers, self.scheduler, progress=is_watched()) as place:
             # The campaign may have lost runs since the last sitting. The others need not be redone.
             dropped = list(place.stored.keys() - set(specs))
             runs = place.run(specs + dropped)[: len(specs)]

@@ -83,7 +83,7 @@ def repeats() -> Misfit:
 
 def _drift(found: list[Reading], d: int) -> tuple[Estimate, Misfit]:
     limit = _fit(found, d, phases_separate=False)
-    return Estimate(limit.value, limit.error), Misfit(*limit._misfit)
+    return Estimate(limit.value, limit.error), Misfit(*limit.misfit)
 
 
 def _balanced_density(box: Box) -> Estimate:
@@ -113,7 +113,7 @@ def density(d: int, core: float) -> tuple[Estimate, Misfit]:
 
 def searched(d: int, core: float) -> Estimate:
     """Return the z_c that a call of ``cpotts locate`` found, from runs of its own."""
-    (request,) = (r for r in searches.requests() if (r.q, r.d, r._core) == (2, d, core))
+    (request,) = (r for r in searches.requests() if (r.q, r.d, r.core) == (2, d, core))
     limit = searches.survey(request).limit
     return Estimate(limit.value, limit.error)
 

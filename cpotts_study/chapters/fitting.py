@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from cpotts.analysis._numerics import least_squares
 from cpotts.analysis.balance import Budget
 from cpotts.analysis.statistics import Array, Estimate
 
@@ -21,7 +22,7 @@ def linear_fit(
     root = np.linalg.cholesky(errors) if errors.ndim == 2 else np.diag(errors)
     table = np.linalg.solve(root, np.column_stack(np.broadcast_arrays(*columns, values)))
     design, target = table[:, :-1], table[:, -1]
-    coefficients = np.linalg.lstsq(design, target)[0]
+    coefficients = least_squares(design, np.ones(len(target))) @ target
     freedom = max(1, len(values) - len(columns))
     return coefficients, float(((design @ coefficients - target) ** 2).sum() / freedom)
 

@@ -36,7 +36,7 @@ def requests() -> list[Request]:
 
 
 def folder(request: Request) -> Path:
-    core = f"-core{request._core:g}" if request.background else ""
+    core = f"-core{request.core:g}" if request.background else ""
     return SEARCHES / f"d{request.d}-q{request.q:g}-T{request.T:g}{core}"
 
 

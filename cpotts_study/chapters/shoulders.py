@@ -60,7 +60,7 @@ def _all_misfits(q: int, case: str) -> list[Misfit]:
     """Return how well z_c, P₁ and both exponents are fitted."""
     found, omega = boxes(q, case), exact.correction_exponent(q)
     return [
-        Misfit(*critical_activity(found, 2, phases_separate=False)._misfit),
+        Misfit(*critical_activity(found, 2, phases_separate=False).misfit),
         _misfits.of_line([b.L**-omega for b in found], [b.partial_wrapping for b in found]),
         *_misfits.of_exponents(_sizes(q, case), omega),
     ]

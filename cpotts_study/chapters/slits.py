@@ -137,7 +137,7 @@ def slope_from_fluctuations() -> tuple[Estimate, float]:
 
 def samples_of_n(repeats: Archive) -> float:
     """Return the independent samples of N alone, which hardly feels where the interface is."""
-    return sum(independent_samples(run, run.bins(), ["bin_particles"]) for run in repeats)
+    return sum(independent_samples(run, run.bins(), ["particles"]) for run in repeats)
 
 
 def particles(repeats: Archive) -> Estimate:

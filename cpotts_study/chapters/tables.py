@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from cpotts_study.chapters import (
+    _compatibility,
     _provenance,
     cores,
     critical_densities,
@@ -199,10 +200,11 @@ def results() -> dict[str, str]:
 
 
 def provenance() -> dict[str, str]:
-    """Return the tables that lead from each figure to its notebook, campaigns and seeds."""
+    """Return the manual's tables, most of which lead from a figure to its campaigns and seeds."""
     _need_checkout()
     verdicts, names = _provenance.current_verdicts(), _provenance.names_by_kind(_RESULTS)
     return {
+        "book/generated/compatibility.txt": _compatibility.table(),
         "book/generated/figures.txt": _provenance.figure_table(),
         "book/generated/campaigns.txt": _provenance.campaign_table(verdicts),
         "book/generated/reproduction.txt": _provenance.reproduction_summary(verdicts, names),

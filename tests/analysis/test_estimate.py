@@ -7,6 +7,8 @@ import pytest
 
 from cpotts.analysis.statistics import Estimate
 
+pytestmark = pytest.mark.quick
+
 A, B = Estimate(1.5, 0.001), Estimate(0.7, 0.002)
 OPERATIONS = [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]
 

@@ -11,9 +11,9 @@ import cpotts_kernel as ck
 from cpotts.analysis import exact, pressure
 from cpotts.analysis import statistics as st
 from cpotts.analysis.results import Result
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.archive import Archive
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts.campaigns.driver import advance
 from cpotts_study.chapters.book_data import archived
 
 CLEAN = np.random.default_rng(1).normal(size=400)

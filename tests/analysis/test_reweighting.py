@@ -10,10 +10,10 @@ from cpotts.analysis import exact
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms, log_density_of_states
 from cpotts.analysis.statistics import ShortRunWarning
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts.campaigns.driver import advance
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error::UserWarning")]
 
 
 def specs(**table):

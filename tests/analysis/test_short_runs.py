@@ -11,12 +11,13 @@ import pytest
 
 import cpotts_kernel as ck
 from cpotts import cli
-from cpotts.analysis import _blocks, joint
+from cpotts.analysis import _blocks
 from cpotts.analysis import statistics as st
 from cpotts.analysis.reweighting import Histograms, ReweightingWarning
 from cpotts.analysis.structure import pair_correlations, structure_factors
 from cpotts.campaigns import archive
 from cpotts.pictures.campaign import plot_campaign
+from cpotts.runs import _joint as joint
 from tests.support.series import ar1
 from tests.support.short_campaigns import simulated
 

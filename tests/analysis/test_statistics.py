@@ -7,9 +7,11 @@ from cpotts.analysis import exact
 from cpotts.analysis import statistics as st
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts.campaigns.driver import advance
 from tests.support.series import ar1
+
+pytestmark = pytest.mark.quick
 
 
 def covers(estimates, truth, rate):

@@ -14,18 +14,19 @@ import xarray as xr
 
 import cpotts_kernel as ck
 from cpotts import cli
-from cpotts.analysis import joint, weights
+from cpotts.analysis import weights
 from cpotts.analysis.pressure import equal_pressures
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
-from cpotts.analysis.spec import RunSpec
 from cpotts.analysis.statistics import ShortRunWarning
-from cpotts.analysis.weight_table import WeightTable
 from cpotts.campaigns import archive, verification
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import CampaignError, read_campaign
-from cpotts.campaigns.driver import advance
 from cpotts.campaigns.runner import run_campaign
 from cpotts.campaigns.summary import summarize
+from cpotts.runs import _joint as joint
+from cpotts.runs.spec import RunSpec
+from cpotts.runs.weight_table import WeightTable
 from tests.support.paths import FORMAT_1, FORMAT_2
 from tests.support.short_campaigns import simulated, specs
 from tests.support.tiny_box import tiny_box_law
@@ -176,7 +177,7 @@ def test_verify_catches_a_joint_run_of_another_model(stream):
         ("weights = { log = [0], learn = 1 }", "true or false"),
         ("weights = 'flat'; burn_in = 250", "at least 1000"),
         ("weights = 'flat'; keep = 'histograms'", "use keep = 'joint'"),
-        ("weights = 'flat'; sampler = 'birth-death'", "two scans"),
+        ("weights = 'flat'; sampler = 'birth-death'", "no whole sweeps"),
     ],
 )
 def test_bad_weights_in_a_campaign_are_explained(keys, message):
@@ -201,18 +202,19 @@ def test_runs_of_format_1_keep_their_names_and_seeds():
     assert written[0].name == "a69d34172b45b8d955f2"
 
 
-def test_an_archive_of_format_1_grows_into_format_2(tmp_path):
+def test_an_archive_of_format_1_grows_into_the_present_one(tmp_path):
     folder = Path(shutil.copytree(FORMAT_1, tmp_path / "copy"))
     checksums = [run.checksum for run in archive.load_archive(folder)]
-    for version, keys in ((1, "replica = 9"), (2, "weights = 'flat'")):
+    for keys in ("replica = 9", "weights = 'flat'"):
         with (folder / "campaign.toml").open("a") as file:
             file.write(f"\n[[runs]]\n{SMALL}; {keys}\n".replace("; ", "\n"))
         run_campaign(folder / "campaign.toml", folder, workers=1)
         with xr.open_dataset(folder / "archive.nc") as data:
-            assert data.format_version == version and list(data.checksum.values[:6]) == checksums
+            assert data.format_version == 4 and list(data.checksum.values[:6]) == checksums
     assert archive.load_archive(folder)[-1].log_weights is not None
 
 
+@pytest.mark.quick
 def test_format_2_opens_whole_and_still_verifies():
     runs = archive.load_archive(FORMAT_2)
     assert [run.spec for run in runs] == read_campaign(FORMAT_2 / "campaign.toml")
@@ -251,7 +253,7 @@ def test_what_would_keep_the_weights_in_is_refused():
     for ask, message in [
         (lambda: series.size_histogram, "weights"),
         (lambda: series.small_cluster_histogram, "weights"),
-        (lambda: series.mean("largest"), "name must be"),
+        (lambda: series.mean("clusters"), "only a plain series"),
         (lambda: equal_pressures(archive.Archive((series,))), "no weights"),
         (lambda: kept.series("rho"), "joint"),
     ]:

@@ -10,6 +10,8 @@ import cpotts
 import cpotts_kernel
 from tests.support.paths import BOOK
 
+pytestmark = pytest.mark.quick
+
 PAGE = (BOOK / "api.md").read_text(encoding="utf-8")
 AUTOMATIC = re.findall(r"^\.\. auto(\w+):: (\S+)$", PAGE, re.M)
 #: A directive of Sphinx's own may have more names, one a line.

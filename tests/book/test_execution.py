@@ -21,7 +21,7 @@ print("fresh", 6 * 7)
 @pytest.fixture
 def build(tmp_path, monkeypatch):
     """Return a function that builds a book of one-cell notebooks, and returns the exit status."""
-    monkeypatch.setattr(_execution, "_cores", lambda: 2)
+    monkeypatch.setattr(_execution, "cores", lambda: 2)
 
     def status(mode, **cells):
         extensions = ["myst_nb", _execution.__name__]

@@ -14,9 +14,12 @@ import cpotts_kernel as ck
 from cpotts import cli
 from cpotts.analysis.results import Result
 from cpotts.campaigns import archive, verification
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import parse_campaign, read_campaign
-from cpotts.campaigns.driver import advance
+from cpotts.formats.files import write_atomically
 from tests.support.paths import FORMAT_1, TESTS
+
+pytestmark = pytest.mark.quick
 
 STORED = FORMAT_1
 
@@ -65,11 +68,12 @@ def layout(path):
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])
-def test_an_archive_is_written_as_xarray_wrote_it(version, tmp_path):
+def test_an_old_archive_keeps_each_variable_as_xarray_wrote_it(version, tmp_path):
     old, new = TESTS / f"format_{version}" / "archive.nc", tmp_path / "archive.nc"
     archive.write_archive(tmp_path, archive.load(old))
-    xr.testing.assert_identical(xr.load_dataset(new), xr.load_dataset(old))
-    assert layout(new) == layout(old)
+    before = xr.load_dataset(old).assign_attrs(format_version=archive.FORMAT_VERSION)
+    xr.testing.assert_identical(xr.load_dataset(new)[list(before)], before)
+    assert {k: v for k, v in layout(new).items() if k in layout(old)} == layout(old)
 
 
 def test_an_archive_that_xarray_has_saved_again_opens(tmp_path):
@@ -259,7 +263,7 @@ def test_a_file_in_use_is_replaced_once_it_is_free(tmp_path, monkeypatch):
         replace(*paths)
 
     monkeypatch.setattr(os, "replace", replace_as_on_windows)
-    archive.write_atomically(tmp_path / "file", lambda file: file.write(b"new"))
+    write_atomically(tmp_path / "file", lambda file: file.write(b"new"))
     assert not refusals and [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]
 
 

@@ -19,8 +19,8 @@ from cpotts.analysis.balance import Box
 from cpotts.analysis.pressure import equal_pressures
 from cpotts.analysis.results import Result
 from cpotts.campaigns import archive, verification
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import CampaignError, CampaignWarning, parse_campaign, read_campaign
-from cpotts.campaigns.driver import advance
 from cpotts.campaigns.runner import run_campaign
 from tests.support.paths import BOOK, FORMAT_1, FORMAT_3
 
@@ -39,6 +39,7 @@ def scan(**keys):
     return cpotts.scan(**{"q": 2, "z": 1.8, "L": 4, "sweeps": 40, "workers": 1} | keys)
 
 
+@pytest.mark.quick
 def test_format_3_opens_whole_and_still_verifies():
     runs = cpotts.load(STORED)
     assert [run.spec for run in runs] == SPECS
@@ -46,6 +47,7 @@ def test_format_3_opens_whole_and_still_verifies():
     assert np.array_equal(runs[1].model.field, PIXELS)
 
 
+@pytest.mark.quick
 def test_a_format_3_checkpoint_continues():
     half = archive.read_checkpoint(STORED / "half.npz")
     assert 0 < half.done < half.spec.length and half.spec.field.has_pixels
@@ -167,7 +169,7 @@ def test_the_step_is_a_background_like_any_other():
         ({"field": "[[[1, 1], [1, 0]]]"}, "lists within lists"),
         ({"field": '"gone.npy"'}, "no file"),
         ({"field": f"'{STORED / 'campaign.toml'}'"}, "no array from numpy.save"),
-        ({"field": "[1, 0.5]", "weights": '"flat"'}, "no field"),
+        ({"field": "[1, 0.5]", "weights": '"flat"'}, "reversible"),
         ({"field": "[1, 0.5]", "sampler": '"random-scan"'}, "field must be alike"),
         ({"walls": '"hard"'}, "walls must be"),
         ({"walls": '"0|2"'}, "walls = '0|2'"),
@@ -176,8 +178,7 @@ def test_the_step_is_a_background_like_any_other():
         ({"background": '"2:inf"'}, "background: radii"),
         ({"background": '"0.5:inf"', "sampler": '"birth-death"'}, "background must be left out"),
         ({"count_types": 1}, "count_types must be true or false"),
-        ({"count_types": "true", "keep": '"joint"'}, "count_types needs keep"),
-        ({"count_types": "true", "sampler": '"random-scan"'}, "count_types needs the systematic"),
+        ({"count_types": "true", "sampler": '"random-scan"'}, "which has no types"),
     ],
 )
 def test_a_wrong_key_is_named(keys, message):
@@ -245,12 +246,12 @@ def test_what_would_be_wrong_is_refused_by_name():
         (lambda: cpotts.Histograms(cored), "one background"),
         (lambda: cpotts.Histograms(cored[0]).binder_ratio(1.8), "count_types"),
         (lambda: cpotts.mean(cored[0], "magnetisation"), "count_types"),
-        (lambda: Box(cpotts.Histograms(unequal[0])), "no field"),
-        (lambda: equal_pressures(unequal), "no field"),
-        (lambda: equal_pressures(cored), "no background"),
-        (lambda: cpotts.learn_weights(walled, 1000), "no field"),
-        (lambda: cpotts.pair_correlations(walled, []), "field must have no pixels"),
-        (lambda: cpotts.structure_factors(walled, []), "field must have no pixels"),
+        (lambda: Box(cpotts.Histograms(unequal[0])), "field must be alike"),
+        (lambda: equal_pressures(unequal), "field must be alike"),
+        (lambda: equal_pressures(cored), "background must be left out"),
+        (lambda: cpotts.learn_weights(unequal[0].model, 1000), "reversible"),
+        (lambda: cpotts.pair_correlations(walled, []), "field must be the same everywhere"),
+        (lambda: cpotts.structure_factors(walled, []), "field must be the same everywhere"),
         (lambda: cpotts.locate(2, field=[1, 0.9]), "field"),
         (lambda: cpotts.locate(2, background="1:inf"), "hard core of 1"),
         (lambda: cpotts.exact.tiny_box_density(replace(cored[0].model, L=1)), "background"),

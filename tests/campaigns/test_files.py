@@ -3,7 +3,7 @@ import pytest
 from cpotts.campaigns.campaign import CampaignError, parse_campaign, read_campaign
 from tests.support.paths import ROOT
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error")]
 
 Z = "z = [2.5, 2.53, 2.56]"
 TEXT = """seed = 1  # ρ

@@ -15,8 +15,8 @@ from cpotts import cli
 from cpotts.analysis.pressure import equal_pressures
 from cpotts.analysis.reweighting import Histograms
 from cpotts.campaigns import archive
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import CampaignError, parse_campaign
-from cpotts.campaigns.driver import advance
 from cpotts.formats import potentials
 from cpotts.pictures.campaign import plot_campaign
 from cpotts.transitions import locate
@@ -59,7 +59,7 @@ def test_the_step_by_any_name_is_the_released_run():
         ('z = 1\npotential = "1:1 0.5:2"', "radii must increase"),
         ("z = 1\npotential = { radii = [1], heights = [nan] }", "heights must be"),
         ("z = 1\npotential = { radii = [1] }", "heights must be given"),
-        ('sampler = "invaded"\npotential = "ramp"', "potential must be the step"),
+        ('sampler = "invaded"\nT = 1\npotential = "ramp"', "potential must be the step"),
         ('z = 1\nsampler = "birth-death"\npotential = "0.5:1"', "potential must be the step"),
     ],
 )
@@ -75,6 +75,7 @@ def test_text_keeps_every_bit():
 
 
 @pytest.mark.filterwarnings("ignore::cpotts.analysis.statistics.ShortRunWarning")
+@pytest.mark.quick
 def test_stored_runs_open_and_continue():
     runs = archive.load_archive(STORED)
     half = archive.read_checkpoint(STORED / "half.npz")

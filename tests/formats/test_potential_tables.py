@@ -19,7 +19,7 @@ from tests.support.paths import BOOK
 P, INF = ck.Potential, math.inf
 R, PHI = [0, 0.25, 0.5, 1], [INF, 4, 1, 0]
 CSV = "r,phi\n0,inf\n0.25,4\n0.5,1\n1,0\n"
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error::RuntimeWarning")]
 
 
 @pytest.mark.parametrize("count", [2, 3, 11, 101, 1001])

@@ -15,6 +15,7 @@ M = ck.Model
 
 
 @pytest.mark.parametrize("sides", [(30.0,), (9.0, 6.3), (4.0, 5.0, 6.1)])
+@pytest.mark.quick
 def test_freud_reads_the_trajectory(sides, tmp_path):
     model, path = M(3, 1.3, L=sides), tmp_path / "run.gsd"
     frames = list(ck.frames(model, 4, every=5, start="disordered", seed=1))

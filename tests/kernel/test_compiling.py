@@ -12,8 +12,8 @@ from jupyter_client.manager import start_new_kernel
 
 import cpotts_kernel as ck
 from cpotts.analysis.results import Result
-from cpotts.analysis.spec import RunSpec
 from cpotts.campaigns.workers import _timed_piece
+from cpotts.runs.spec import RunSpec
 
 SMALL_ENTRY = """
 import numpy as np, cpotts_kernel as k

@@ -521,18 +521,13 @@ def test_no_burn_in_has_no_rows_of_counts():
 @pytest.mark.parametrize(
     ("field", "options", "error", "message"),
     [
-        ([1], {"sampler": "birth-death"}, ValueError, "field must be left out"),
+        ([1, 0.9], {"sampler": "birth-death"}, ValueError, "field must be alike"),
+        (pixels(1, 2, 2), {"sampler": "birth-death"}, ValueError, "field must be the same"),
         ([1, 0.9], {"sampler": SCANS[1]}, ValueError, "field must be alike"),
         (pixels(2, 2, 2), {"sampler": SCANS[1]}, ValueError, "field must be alike"),
-        ([1, 0.9], {"log_weights": [0, 1]}, ValueError, "log_weights .* no field"),
-        (
-            [0.9],
-            {"log_weights": [0, 1], "sampler": SCANS[1]},
-            ValueError,
-            "log_weights .* no field",
-        ),
-        (None, {"count_types": True, "sampler": SCANS[1]}, ValueError, "count_types needs"),
-        (None, {"count_types": True, "sampler": "birth-death"}, ValueError, "count_types needs"),
+        ([1, 0.9], {"log_weights": [0, 1]}, ValueError, "field must be alike .* reversible"),
+        (None, {"count_types": True, "sampler": SCANS[1]}, ValueError, "count_types .* no types"),
+        (None, {"count_types": True, "sampler": "birth-death"}, ValueError, "count_types .* no"),
         (None, {"count_types": 1}, TypeError, "count_types must"),
         (None, {"count_types": "no"}, TypeError, "count_types must"),
     ],

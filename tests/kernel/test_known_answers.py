@@ -11,6 +11,8 @@ from cpotts.analysis import exact
 from cpotts.analysis.statistics import Estimate, block_estimate, density_slope, mean_estimate
 from cpotts_study.chapters.book_data import DATA
 
+pytestmark = pytest.mark.quick
+
 M = ck.Model
 SPATSTAT = pd.read_csv(DATA / "literature" / "spatstat.csv").itertuples()
 CASES = {  # model, sweeps, density

@@ -15,6 +15,8 @@ import cpotts_kernel as ck
 from tests.support.digests import SERIES, STATE, digest
 from tests.support.shortcuts import shortcuts_taken, without_dial
 
+pytestmark = pytest.mark.quick
+
 PINNED = Path(__file__).with_name("stream_1.json")
 BOXES = [  # z and the sides
     (1.3, (0.7,)),

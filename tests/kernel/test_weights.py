@@ -130,4 +130,4 @@ def test_bad_weights_are_named(weights):
 
 def test_birth_and_death_takes_no_weights():
     with pytest.raises(ValueError, match="^log_weights .* birth-death"):
-        ck.simulate(M(2, 1, L=3), 1, sampler="birth-death", log_weights=[0])
+        ck.simulate(M(2, 1, L=3), 1, sampler="birth-death", log_weights=[0, 1])

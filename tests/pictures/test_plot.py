@@ -48,6 +48,7 @@ def folder(tmp_path_factory):
     return path
 
 
+@pytest.mark.quick
 def test_every_run_is_drawn_with_its_error_in_its_models_row(folder):
     runs = load_archive(folder)
     axes = np.reshape(plot_campaign(runs).axes, (2, 2))

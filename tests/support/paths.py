@@ -4,4 +4,4 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BOOK, TESTS = ROOT / "book", ROOT / "tests"
-FORMAT_1, FORMAT_2, FORMAT_3 = (TESTS / f"format_{version}" for version in (1, 2, 3))
+FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = (TESTS / f"format_{version}" for version in range(1, 5))

@@ -3,8 +3,8 @@
 import functools
 
 from cpotts.analysis.results import Result
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts.campaigns.driver import advance
 
 
 def specs(keys):

@@ -17,6 +17,8 @@ from cpotts.transitions.request import Request
 from cpotts.transitions.survey import Survey
 from cpotts.transitions.transition import Transition
 
+pytestmark = pytest.mark.quick
+
 SIZES = np.array([3, 6, 12, 24])
 
 

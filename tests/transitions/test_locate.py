@@ -17,7 +17,8 @@ from cpotts.analysis import balance
 from cpotts.campaigns import workers
 from cpotts.campaigns.archive import load_archive
 from cpotts.campaigns.runner import run_campaign
-from cpotts.transitions import boxes, locate
+from cpotts.runs.spec import RunSpec
+from cpotts.transitions import boxes, locate, scouting
 from tests.support.paths import ROOT
 from tests.support.short_campaigns import simulated
 
@@ -47,11 +48,25 @@ def copied(searched, tmp_path):
     return Path(shutil.copytree(searched, tmp_path / "copy"))
 
 
+@pytest.mark.quick
 def test_discs_percolate_where_they_should(searched):
     found = answer(searched)
     assert abs(found["z_c"] - DISCS) < 4 * found["error"] <= 4 * CHEAP["error"]
     assert (found["q"], found["T"], found["d"], found["order"]) == (1, 0, 2, "continuous")
     assert not found["capped"] and found["ordered_density"] is None
+
+
+def test_retuning_the_guess_of_the_time_changes_no_answer(searched, tmp_path, monkeypatch):
+    monkeypatch.setattr(RunSpec, "seconds_per_sweep", 0.01)
+    locate(**CHEAP, out=tmp_path, workers=1)
+    assert answer(tmp_path) == answer(searched)
+
+
+def test_stored_scouts_stay_scouts_when_their_length_is_retuned(copied, searched, monkeypatch):
+    monkeypatch.setattr(scouting, "SWEEPS", 4000)  # as long as the first run of a box
+    locate(**CHEAP, out=copied, workers=1)
+    assert answer(copied) == answer(searched)
+    assert load_archive(copied).values("role") == ["balance", "scout"]
 
 
 def test_a_wrong_balance_would_show(tmp_path, monkeypatch):

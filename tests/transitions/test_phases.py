@@ -12,9 +12,9 @@ import pytest
 from cpotts.analysis import _branches, exact, mean_field, pressure
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate
+from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.archive import Archive, load_archive
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts.campaigns.driver import advance
 from cpotts.transitions import _phase_plan, _phases, locate
 from cpotts.transitions.request import Request
 from cpotts.transitions.survey import Survey
@@ -31,6 +31,7 @@ def strong(tmp_path_factory):
     return locate(**vars(REQUEST), out=folder, workers=1), folder
 
 
+@pytest.mark.quick
 def test_a_high_barrier_is_passed_by_equal_pressures(strong):
     found, folder = strong
     assert (found.order, found.method, found.capped) == ("first", "equal pressures", False)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
-from cpotts.analysis.statistics import Array
+from cpotts_kernel import Array
 
 
 @dataclass(frozen=True)

@@ -8,33 +8,36 @@ import math
 
 import numpy as np
 
-from cpotts.analysis.spec import RunSpec
-from cpotts.analysis.statistics import Array
-from cpotts.analysis.weights import class_start, undoing_factors
+from cpotts.formats import potentials
+from cpotts.runs import _bins, _columns
+from cpotts.runs._columns import BLOCKS, D_PERC_UNIT
+from cpotts.runs._multicanonical import class_start, undoing_factors
+from cpotts.runs._observables import extra_sums
+from cpotts.runs._volumes import excluded_volume
+from cpotts.runs.spec import RunSpec
+from cpotts_kernel import Array
 
-#: Histograms are kept for this many blocks of consecutive sweeps.
-BLOCKS = 20
-TABLES: dict[str, dict[str, str]] = {
-    "cell": {
-        "cell_wrapping": "i1",
-        "cell_particles": "i4",
-        "cell_clusters": "i4",
-        "cell_block": "i1",
-        "cell_sweeps": "i4",
-    },
-    # Exact sums in each cell, until the run is finished...
-    "tally": {"tally_gamma": "i8", "tally_d_perc": "i8"},
-    # ...and then their means for each N and block, with the weights out.
-    "profile": {"profile_gamma": "f4", "profile_d_perc": "f4"},
-}
+TABLES = {name: _columns.TABLES[name] for name in ("cell", "tally", "profile")}
 _KEYS = tuple(TABLES["cell"])[:4]
-_TALLY_UNITS = {"gamma": 2**24, "d_perc": 2**16}
+_TALLY_UNITS = {"gamma": 2**24, "d_perc": D_PERC_UNIT}
 _PROFILE_BITS = 12
+
+
+def rough_variance(spec: RunSpec, z: float) -> float:
+    """Return roughly the variance of N in an ordered phase at z: for point particles, z V.
+
+    The cells follow from it, so it is part of the format.
+    """
+    if spec.field:
+        z *= float(spec.field.array.max(axis=0).mean())
+    if background := potentials.from_shells(spec.background):
+        z /= (1 + z * excluded_volume(spec.T, len(spec.sides), background)) ** 1.5
+    return z * spec.volume
 
 
 def particle_width(spec: RunSpec) -> int:
     """Return the values of N in a cell: the largest power of 2 up to a third of √Var N."""
-    return 2 ** (max(1, int(math.sqrt(spec._variance(spec.z)) / 3)).bit_length() - 1)
+    return 2 ** (max(1, int(math.sqrt(rough_variance(spec, spec.z)) / 3)).bit_length() - 1)
 
 
 def _groups(keys: list[Array]) -> tuple[Array, Array]:
@@ -77,6 +80,8 @@ def add(
         "tally_d_perc": np.rint(rows["d_perc"] * _TALLY_UNITS["d_perc"]),
     }
     both = {name: np.append(data[name], new[name].astype(data[name].dtype)) for name in new}
+    for name, formula in extra_sums(spec.recorded).items():  # added sweep by sweep, however cut
+        both[f"tally_{name}"] = np.append(data.get(f"tally_{name}", ()), formula(rows, spec))
     data |= grouped({name: both.pop(name) for name in _KEYS}, both)
 
 
@@ -93,12 +98,15 @@ def finish(data: dict[str, Array], log_weights: Array | None) -> None:
     """Replace the tallies, which would take several times the room of the counts, by profiles."""
     factors, rows = _factors(data, log_weights), _profile_rows(data)
     totals = np.bincount(rows, factors * data["cell_sweeps"])
-    for name, unit in _TALLY_UNITS.items():
-        share, power = np.frexp(np.bincount(rows, factors * data[f"tally_{name}"]) / totals / unit)
+    for name in [key.removeprefix("tally_") for key in data if key.startswith("tally_")]:
+        tally, unit = data[f"tally_{name}"], _TALLY_UNITS.get(name, 1)
+        bits = _PROFILE_BITS if name in _TALLY_UNITS else _bins.SUM_BITS
+        share, power = np.frexp(np.bincount(rows, factors * tally) / totals / unit)
         # The offset avoids exact ties, which the last bit of a factor could tip.
-        rounded = np.floor(share * 2**_PROFILE_BITS + (0.5 + 1e-7))
-        data[f"profile_{name}"] = np.ldexp(rounded, power - _PROFILE_BITS).astype(np.float32)
-        data[f"tally_{name}"] = np.zeros(0, np.int64)
+        rounded = np.floor(share * 2**bits + (0.5 + 1e-7))
+        kind = TABLES["profile"].get(f"profile_{name}", "f8")
+        data[f"profile_{name}"] = np.ldexp(rounded, power - bits).astype(kind)
+        data[f"tally_{name}"] = np.zeros(0, tally.dtype)
 
 
 def _shares_within_cells(wrapping: Array, columns: Array, sums: Array, width: int) -> Array:
@@ -121,6 +129,7 @@ def as_bins(data: dict[str, Array], spec: RunSpec, log_weights: Array | None) ->
     counted = factors * data["cell_sweeps"]
     sums = {"bin_sweeps": counted, "bin_largest": counted * data["profile_gamma"][rows]}
     sums["bin_d_perc"] = counted * data["profile_d_perc"][rows]
+    sums |= {name: counted * data[f"profile_{name}"][rows] for name in extra_sums(spec.recorded)}
     if log_weights is not None:
         sums["bin_squares"] = counted * factors
     keys = {f"bin_{name}": data[f"cell_{name}"] for name in ("block", "wrapping", "particles")}

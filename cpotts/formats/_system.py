@@ -1,0 +1,36 @@
+"""What differs between systems: encodings, denials, cores and terminals."""
+
+import codecs
+import errno
+import os
+import sys
+from pathlib import Path
+
+
+def read_text(path: Path) -> str:
+    """Return a file in any Unicode encoding, with plain line ends and spaces."""
+    raw = path.read_bytes()
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    # Numbers and keys are ASCII, so a legacy code page cannot change them.
+    text = raw.decode(encoding, errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def is_denial(error: OSError) -> bool:
+    return isinstance(error, PermissionError) or error.errno == errno.EROFS
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def is_watched() -> bool:
+    """Tell whether a person at a terminal or a notebook would see a progress bar."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
