@@ -539,20 +539,18 @@ def frames(
 
     Frame k is ``simulate(model, every * (k + 1), burn_in, start, seed, ...).final``. It is made
     only when asked for, so memory does not grow with ``count``. Successive frames are correlated,
-    and any ``log_weights`` are still in them.
+    and with ``log_weights`` each has a ``log_weight``. ``cpotts.mean`` allows for both.
     """
     sampler, seed, weights = _checked_chain(model, start, seed, sampler, log_weights)
     count, (every, burn_in) = _whole("count", count), _checked_length("every", every, burn_in, None)
     if isinstance(start, Configuration):  # the caller may change it before the first frame
         start = Configuration(*_checked_configuration(model, start, "start"))
 
-    def first() -> State:
+    def first() -> Run:
         options: dict[str, Any] = {"log_weights": weights, "progress": False}
-        return simulate(model, every, burn_in, start, seed, sampler, **options).state
+        return simulate(model, every, burn_in, start, seed, sampler, **options)
 
-    return (
-        _configuration(state) for _, state in zip(range(count), _states(first, every), strict=False)
-    )
+    return (frame for _, frame in zip(range(count), _frames(first, every), strict=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -622,7 +620,7 @@ class Run(Trace):
     @functools.cached_property
     def final(self) -> Configuration:
         """The configuration after the last sweep; it has no types if q is not whole."""
-        return _configuration(self.state)
+        return _configuration(self.state, self.clusters[-1])
 
     def graph(self) -> Graph:
         """Return the graph that the last sweep measured, on the particles of ``final``."""
@@ -640,9 +638,24 @@ class Configuration:
         kinds = "no" if self.types is None else len(np.unique(self.types))
         return f"<Configuration of {len(self.positions)} particles, with {kinds} types>"
 
+    @property
+    def log_weight(self) -> float:
+        """Its entry of the chain's ``log_weights``, or 0. It counts with exp(-log_weight)."""
+        return _ORIGIN_OF.get(self, (None, 0.0))[1]
 
-#: The model of each configuration made here, kept apart so that its fields and pickles are plain.
-_MODEL_OF: weakref.WeakKeyDictionary[Configuration, Model] = weakref.WeakKeyDictionary()
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | ({"_origin": _ORIGIN_OF[self]} if self in _ORIGIN_OF else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if origin := vars(self).pop("_origin", None):
+            _ORIGIN_OF[self] = origin
+
+
+#: The model and the log-weight of each configuration made here. They are kept apart from it, since
+#: programs take its fields for arrays.
+_ORIGIN_OF: weakref.WeakKeyDictionary[Configuration, tuple[Model, float]]
+_ORIGIN_OF = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -2254,7 +2267,8 @@ def _checked_field(given: ArrayLike, q: float, d: int) -> Array:
             f"field must have the shape (types,), or (types, pixels along each of {d} axes), "
             f"not {field.shape}; types is {rows}. For pixels alike for all, pass field[None]"
         )
-    for place in np.argwhere(~(np.isfinite(field) & (field >= 0)))[:1].tolist():
+    if not 0 <= field.min() <= field.max() < math.inf:
+        place = np.argwhere(~(np.isfinite(field) & (field >= 0)))[0].tolist()
         raise ValueError(f"field must be finite and >= 0, not {field[tuple(place)]} at {place}")
     field += 0.0  # -0.0 has other bytes
     field.flags.writeable = False
@@ -2370,16 +2384,16 @@ def _crowding_doubt(model: Model) -> str | None:
 # Configurations along a chain ---------------------------------------------------------
 
 
-def _states(first: Callable[[], State], every: int) -> Iterator[State]:
-    """Yield a chain's states without end. Brief steps share their arrays, which are dear."""
-    state = first()
-    model, sampler, weights = state.model, state.sampler, state._arrays.get("log_weights")
-    yield state
+def _frames(first: Callable[[], Run], every: int) -> Iterator[Configuration]:
+    """Yield a chain's frames without end. Brief steps share their arrays, which are dear."""
+    run = first()
+    model, sampler, weights, state = run.model, run.sampler, run.log_weights, run.state
+    yield run.final
     while True:
         began = time.monotonic()
-        state = simulate(model, every, start=state, progress=False).state
-        brief = time.monotonic() - began < 0.2  # jitted code does not hear Ctrl-C
-        yield state
+        run = simulate(model, every, start=state, progress=False)
+        state, brief = run.state, time.monotonic() - began < 0.2  # jitted code does not hear Ctrl-C
+        yield run.final
         if brief and sampler != "birth-death":
             halt = np.zeros(1, int64)
             room = _room_for(max(_expected_density(model) * model.volume, _size_of(state)))
@@ -2389,7 +2403,7 @@ def _states(first: Callable[[], State], every: int) -> Iterator[State]:
             while not halt[0]:  # until the particles outgrow their room
                 arrays = _state_arrays(work.chain, state._arrays["shape"])
                 state = _sorted_state(model, sampler, {**state._arrays, **arrays})
-                yield state
+                yield _configuration(state, work.record.clusters[-1])
                 advance(0, every)
 
 
@@ -2403,21 +2417,26 @@ def _positions(state: State) -> Array:
     return positions
 
 
-def _made_for(model: Model, positions: Array, kinds: Array | None = None) -> Configuration:
+def _made_for(
+    model: Model, positions: Array, kinds: Array | None, log_weight: float = 0.0
+) -> Configuration:
     configuration = Configuration(positions, kinds)
-    _MODEL_OF[configuration] = model
+    _ORIGIN_OF[configuration] = model, log_weight
     return configuration
 
 
-def _configuration(state: State) -> Configuration:
-    model, q, positions = state.model, state.model.q, _positions(state)
+def _configuration(state: State, clusters: int) -> Configuration:
+    """Return a state's particles, whose graph has so many clusters."""
+    model, q, kinds = state.model, state.model.q, None
     if state.sampler == "systematic":
-        return _made_for(model, positions, state._arrays["due"].astype(int64))
-    if not isinstance(q, int) or q > 2**53:
-        return _made_for(model, positions)
-    graph, generator = _last_graph(state), _generator(int(state._arrays["random"][0]))
-    kinds = (generator.random(graph.count) * q).astype(int64)
-    return _made_for(model, positions, kinds[graph.labels])
+        kinds = state._arrays["due"].astype(int64)
+    elif isinstance(q, int) and q <= 2**53:
+        graph, generator = _last_graph(state), _generator(int(state._arrays["random"][0]))
+        kinds = (generator.random(graph.count) * q).astype(int64)[graph.labels]
+    weights = state._arrays.get("log_weights", [0.0])
+    return _made_for(
+        model, _positions(state), kinds, float(weights[min(clusters, len(weights) - 1)])
+    )
 
 
 def _last_graph(state: State) -> Graph:

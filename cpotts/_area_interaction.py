@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
 from cpotts import _kernel, walls
+from cpotts.analysis._estimate import unrelated
 from cpotts.analysis.statistics import (
     RELIABLE_LENGTH,
     Array,
@@ -49,7 +50,7 @@ def _model(
 def _agree(one: Array, other: Array) -> bool:
     if any(len(s) < RELIABLE_LENGTH * autocorrelation_time(s, warn=False) for s in (one, other)):
         return False
-    gap = mean_estimate(one, warn=False) - mean_estimate(other, warn=False)
+    gap = unrelated(mean_estimate(one, warn=False)) - unrelated(mean_estimate(other, warn=False))
     return abs(gap.value) <= _AGREEMENT * gap.error
 
 

@@ -31,7 +31,7 @@ def hard_core(model: ck.Model) -> float:
 
 def model_of(configuration: ck.Configuration) -> ck.Model | None:
     """Return the model that the kernel made a configuration for, if it made it."""
-    return ck._MODEL_OF.get(configuration)
+    return ck._ORIGIN_OF.get(configuration, (None,))[0]
 
 
 def named_start(run: ck.Run) -> str | None:

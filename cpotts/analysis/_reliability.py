@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpotts.analysis import _blocks
-from cpotts.analysis.statistics import RELIABLE_LENGTH, Array
+from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, ShortRunWarning
+from cpotts.formats._warn import warn_caller
 from cpotts.runs import _joint, _multicanonical
 from cpotts.runs._columns import BLOCKS
 from cpotts.runs._observables import OBSERVABLES, bin_totals, is_recorded
 from cpotts.runs._result import RawResult
-from cpotts.runs.spec import JOINT
+from cpotts.runs.spec import JOINT, RunSpec
 
 _LEAST_BLOCKS = BLOCKS / 4  # that must effectively count once the weights are out
 
@@ -51,6 +52,11 @@ def _visits(run: RawResult) -> tuple[Array, Array]:
     return np.unique(run.series("clusters"), return_counts=True)
 
 
+def few_blocks_count(totals: Array) -> bool:
+    """Tell from each block's sum of factors whether a short stretch outweighs the rest."""
+    return bool(totals.sum() ** 2 / (totals @ totals) < _LEAST_BLOCKS)
+
+
 def _about_weights(run: RawResult, bins: dict[str, Array]) -> str | None:
     """Say why the run may have missed states that matter once its weights are out."""
     if (log_weights := run.log_weights) is None or not (
@@ -62,8 +68,7 @@ def _about_weights(run: RawResult, bins: dict[str, Array]) -> str | None:
     worth = counts @ np.exp(log_weights.min() - log_weights.take(clusters, mode="clip"))
     if worth < min(RELIABLE_LENGTH, run.spec.sweeps / 20):
         return f"it hardly visited K = {log_weights.argmin()}, where its weights are lowest"
-    totals = np.bincount(bins["bin_block"], bins["bin_sweeps"])
-    if totals.sum() ** 2 / (totals @ totals) < _LEAST_BLOCKS:
+    if few_blocks_count(np.bincount(bins["bin_block"], bins["bin_sweeps"])):
         return "once its weights are out, only a short stretch of it counts"
     low, high = _multicanonical.near_peaks(ends)
     if clusters.min() > low or clusters.max() < _multicanonical.class_start(int(high)):
@@ -84,3 +89,8 @@ def _about_cells(run: RawResult, bins: dict[str, Array]) -> str | None:
 def doubt_about_histograms(run: RawResult, bins: dict[str, Array]) -> str | None:
     """Say why a run's histograms may mislead, whatever its autocorrelation time."""
     return _about_weights(run, bins) or _about_cells(run, bins)
+
+
+def warn_of_doubt(spec: RunSpec, doubt: str | None) -> None:
+    if doubt:
+        warn_caller(f"the run {spec} may be off by more than its error: {doubt}", ShortRunWarning)

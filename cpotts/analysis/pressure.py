@@ -11,6 +11,8 @@ import numpy as np
 
 from cpotts import _kernel
 from cpotts.analysis import _branches
+from cpotts.analysis._estimate import measured
+from cpotts.analysis._fluctuations import Fluctuation, Origin
 from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
@@ -116,7 +118,11 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
             f"at z = {low[-1, 0] / factor:.6g}, and the ordered one begins at "
             f"z = {high[0, 0] / factor:.6g}"
         )
-    z, sparse, dense = branches.coexistence()
+    origin = Origin.new()
+    z, sparse, dense = (
+        measured(value, Fluctuation.of_shifts(shifts, origin), error)
+        for (value, error), shifts in zip(branches.coexistence(), branches.shifts.T, strict=True)
+    )
     span = np.ptp(high[:, 0])
     if span < 0.99 * _branches.USUAL_SPAN or branches.tail_error > z.error:
         message = f"the ordered runs span only {span:.3g} in z, so z_c may be biased; go higher"

@@ -5,16 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpotts.analysis import _blocks, _reliability
-from cpotts.analysis.statistics import (
-    RELIABLE_LENGTH,
-    Estimate,
-    ShortRunWarning,
-    block_estimate,
-    jackknife_error,
-    mean_estimate,
-)
-from cpotts.formats._warn import warn_caller
+from cpotts.analysis import _averages, _blocks, _reliability
+from cpotts.analysis.statistics import RELIABLE_LENGTH, Estimate
+from cpotts.analysis.statistics import block_estimate as block_estimate
+from cpotts.analysis.statistics import mean_estimate as mean_estimate
 from cpotts.runs._columns import BLOCKS, SERIES_PREFIX
 from cpotts.runs._columns import COLUMNS as COLUMNS
 from cpotts.runs._columns import D_PERC_UNIT as D_PERC_UNIT
@@ -70,26 +64,22 @@ class Result(RawResult):
         if not self.measures(name):
             return Estimate(self.spec.z, 0.0) if name == "z" else Estimate(np.nan, np.nan)
         estimate = self._mean(name)
-        if warn and self.doubt:
-            message = f"the run {self.spec} may be off by more than its error: {self.doubt}"
-            warn_caller(message, ShortRunWarning)
+        if warn:
+            _reliability.warn_of_doubt(self.spec, self.doubt)
         return estimate
 
     def _mean(self, name: str) -> Estimate:
+        origin = _averages.origin_of(self)
         if self._has_plain_series:
-            values = self.series(name)
-            if len(values) < 10:
-                return Estimate(float(values.mean()), np.nan)
-            return max(block_estimate(values, warn=False), mean_estimate(values, warn=False))
+            return _averages.cautious_mean(self.series(name), origin)
         bins = self.bins()
         sums = bin_totals(name, bins, self.spec)
         sweeps, block = bins["bin_sweeps"], bins["bin_block"]
         if self.spec.sweeps < BLOCKS:
-            return Estimate(float(sums.sum() / sweeps.sum()), np.nan)
+            return _averages.without_error(sums.sum() / sweeps.sum())
         totals, counts = np.bincount(block, sums), np.bincount(block, sweeps)
+        if len(counts) < BLOCKS:
+            raise ValueError(f"the run {self.spec} is unfinished, so its blocks give no error")
         if self.spec.weighted:
-            others = ~np.eye(BLOCKS, dtype=bool)
-            error = float(jackknife_error(others @ totals / (others @ counts)))
-        else:
-            error = block_estimate(totals / counts, BLOCKS, warn=False).error
-        return Estimate(float(sums.sum() / sweeps.sum()), error)
+            return _averages.ratio_of_sums(totals, counts, origin)
+        return _averages.mean_of_blocks(sums.sum() / sweeps.sum(), totals / counts, origin)

@@ -1,7 +1,8 @@
 """Pair correlations and structure factors of a chain's frames.
 
-Errors are from a jackknife over 20 blocks of consecutive frames, so a block must be longer than
-the autocorrelation time. Too few frames draw a warning, as do those of another box or q.
+Any weights of the frames are taken out. Errors are from a jackknife over 20 blocks of consecutive
+frames, so a block must be longer than the autocorrelation time. Too few frames draw a warning, as
+do those of another box or q.
 """
 
 import math
@@ -13,8 +14,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import cpotts_kernel as ck
+from cpotts.analysis import _averages, _frame_means
+from cpotts.analysis._fluctuations import Origin
 from cpotts.analysis.exact import ball_volumes
-from cpotts.analysis.statistics import Array, Estimate, block_estimate, jackknife_error
+from cpotts.analysis.statistics import Array, Estimate
+from cpotts.analysis.statistics import jackknife_error as jackknife_error
 from cpotts.formats._frame_checks import checked_frames
 from cpotts.formats.trajectory import whole_number
 from cpotts.runs._samplers import STRUCTURE
@@ -57,13 +61,16 @@ class StructureFactors(NamedTuple):
         )
 
 
-def _typed(model: ck.Model, frames: Iterable[ck.Configuration]) -> Iterator[tuple[Array, Array]]:
-    """Yield each frame's points, in [0, L), and types."""
+def _typed(
+    model: ck.Model, frames: Iterable[ck.Configuration], logs: list[float]
+) -> Iterator[tuple[Array, Array]]:
+    """Yield each frame's points, in [0, L), and types, and note the logarithm of its factor."""
     if model.q < 2:
         raise ValueError(f"q must be at least 2 to tell like from unlike, not {model.q}")
     for frame, positions in checked_frames(model, frames):
         if frame.types is None:
             raise ValueError("frames must have types, which needs a whole q")
+        logs.append(-frame.log_weight)
         yield np.clip(positions, 0, np.nextafter(model.sides, 0)), np.asarray(frame.types)
 
 
@@ -76,18 +83,21 @@ def _checked_bins(model: ck.Model, bins: int, name: str, limit: float) -> int:
     return whole_number("bins", bins)
 
 
-def _ratios(sums: list[Array], norms: list[float], scale: Array) -> list[Estimate]:
+def _ratios(
+    sums: list[Array], norms: list[float], logs: list[float], scale: Array
+) -> list[Estimate]:
     """Return the frames' total ``sums`` over their total ``norms``, times a scale."""
     if len(sums) < BLOCKS:
         raise ValueError(f"frames must be at least {BLOCKS} for an error, not {len(sums)}")
-    table = np.column_stack([norms, sums]).astype(float)
-    block_estimate(table[:, 0], BLOCKS)  # warns of short blocks; N and its shares are slowest
+    factors = _frame_means.as_factors(logs)
+    _frame_means.warn_of_short_chain(np.array(norms), factors)  # N and its shares are slowest
+    table = np.column_stack([norms, sums]) * factors[:, None]
     blocks = np.array([block.sum(axis=0) for block in np.array_split(table, BLOCKS)])
-    versions = blocks.sum(axis=0) - np.vstack([0 * blocks[0], blocks])
+    versions = np.vstack([np.ones(BLOCKS), 1 - np.eye(BLOCKS)]) @ blocks
     if not versions[:, 0].all():  # such pairs were hardly ever there
         return [Estimate(math.nan, math.nan)] * len(scale)
-    whole, *partial = versions[:, 1:] / versions[:, :1] * scale
-    return list(map(Estimate, whole.tolist(), jackknife_error(partial).tolist()))
+    ratios, origin = versions[:, 1:] / versions[:, :1] * scale, Origin.of_series(len(sums))
+    return [_averages.from_jackknife(ratio[0], ratio[1:], origin) for ratio in ratios.T]
 
 
 def pair_correlations(
@@ -119,7 +129,8 @@ def pair_correlations(
         return found + sum(count(points[half], kinds[half]) for half in (lower, ~lower))
 
     like, unlike, like_pairs, unlike_pairs = [], [], [], []
-    for points, types in _typed(model, frames):
+    logs: list[float] = []
+    for points, types in _typed(model, frames, logs):
         _, kinds, sizes = np.unique(types, return_inverse=True, return_counts=True)
         of_like, of_unlike = count(points, kinds)
         like.append(of_like)
@@ -130,8 +141,8 @@ def pair_correlations(
     return PairCorrelations(
         edges,
         (edges[1:] + edges[:-1]) / 2,
-        _ratios(like, like_pairs, scale),
-        _ratios(unlike, unlike_pairs, scale),
+        _ratios(like, like_pairs, logs, scale),
+        _ratios(unlike, unlike_pairs, logs, scale),
     )
 
 
@@ -188,7 +199,8 @@ def structure_factors(
         return np.bincount(bin_of, weights * values)[modes > 0] / modes[modes > 0]
 
     fourier, density, by_type, particles = _fourier_sums(model, most), [], [], []
-    for points, types in _typed(model, frames):
+    logs: list[float] = []
+    for points, types in _typed(model, frames, logs):
         whole, squares = np.zeros(len(k), complex), np.zeros(len(k))
         for a in np.unique(types):
             part = fourier(points[types == a])
@@ -198,5 +210,7 @@ def structure_factors(
         particles.append(float(len(points)))
     ones = np.ones(np.count_nonzero(modes))
     return StructureFactors(
-        np.sqrt(binned(k**2)), _ratios(density, particles, ones), _ratios(by_type, particles, ones)
+        np.sqrt(binned(k**2)),
+        _ratios(density, particles, logs, ones),
+        _ratios(by_type, particles, logs, ones),
     )

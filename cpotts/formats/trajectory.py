@@ -123,8 +123,9 @@ def write_gsd(
     try:
         with hoomd.HOOMDTrajectory(fl.open(str(partial), "w", **about)) as trajectory:
             for frame, positions in checked_frames(model, frames):
-                step = every * (count + 1)
-                trajectory.append(_snapshot(hoomd, model, positions, frame.types, step))
+                snapshot = _snapshot(hoomd, model, positions, frame.types, every * (count + 1))
+                snapshot.log["cpotts/log_weight"] = np.array([frame.log_weight])
+                trajectory.append(snapshot)
                 count += 1
                 trajectory.flush()  # at once, since the next frame may take hours
         if not count:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpotts.analysis._branches import Branches
+from cpotts.analysis._estimate import unrelated
 from cpotts.analysis.balance import Reading
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.pressure import left_its_phase
@@ -127,7 +128,8 @@ class PhaseRuns:
             if not (near and is_long(run) and phase.lasts_at(run.spec.z)):
                 return None
             slope = density_slope(run.series("rho"), run.spec.volume, run.spec.z, warn=False)
-            found.append(run.mean("rho") + slope * (z - run.spec.z))
+            # Taken as independent, since the plan's choices rest on these errors.
+            found.append(unrelated(run.mean("rho")) + unrelated(slope * (z - run.spec.z)))
         return found[0], found[1]
 
 

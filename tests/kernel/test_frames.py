@@ -50,7 +50,7 @@ def test_frames_outgrow_their_arrays(monkeypatch):
     usual = list(ck.frames(model, 12, seed=1))
 
     def watching(work, *rest):
-        if sys._getframe(1).f_code is ck._states.__code__:  # simulate has its own way to grow
+        if sys._getframe(1).f_code is ck._frames.__code__:  # simulate has its own way to grow
             halts.append(work.chain.halt)
         return sweeper(work, *rest)
 
