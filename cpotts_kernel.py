@@ -113,6 +113,7 @@ HISTOGRAM_UNIT = 2**32
 _RANGE = 1.0  # of the step
 _BINS = 100  # in each cluster-size histogram
 _MOST_COUNTS = 10**9  # in a run's ``type_counts``
+_RECORDED = ("type_counts",)  # the series that options add
 
 # Typed as Any: in jitted code these follow Numba's rules, which mypy does not know.
 int32: Any = np.int32
@@ -189,6 +190,13 @@ def _entry(function: _Function) -> _Function:
 # ======================================================================================
 
 
+class _LeftOut(float):
+    """A default, which can be told from the same number given on purpose."""
+
+
+_NO_T = _LeftOut(0)
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class Model:
     """The model of section 2.1 in a periodic box.
@@ -199,7 +207,9 @@ class Model:
 
     With a ``field``, type a has the activity ``z * field[a]``, or ``z * field[a, i, j]`` in pixel
     (i, j). The pixels tile the box, with an axis for each coordinate, and a first axis of length
-    1 stands for all types. A ``background`` is a potential ψ between all pairs, whatever their
+    1 stands for all types. Axes that are labelled x, y and z, as in xarray, go by their labels.
+
+    A ``background`` is a potential ψ between all pairs, whatever their
     types: unlike pairs then feel φ + ψ. Like φ it is divided by T.
     """
 
@@ -216,7 +226,7 @@ class Model:
         self,
         q: float,
         z: float,
-        T: float = 0.0,
+        T: float = _NO_T,
         L: float | tuple[float, ...] | None = None,
         d: int | None = None,
         potential: Potential | None = None,
@@ -229,6 +239,8 @@ class Model:
                 advice = "; tabulate it with Potential.from_function" if callable(given) else ""
                 advice += "; write Potential(radii, heights)" if isinstance(given, str) else ""
                 raise TypeError(f"{name} must be a Potential or None, not {given!r}{advice}")
+            if isinstance(T, _LeftOut) and (doubt := _cold_doubt(name, given)):
+                _warn(doubt)
         sides = _checked_sides(L, None if d is None else _whole("d", d, 1, 3))
         if not 1e-12 <= min(sides) <= max(sides) <= 1e12:
             raise ValueError(f"L must lie within the limits 1e-12 and 1e12, not {L!r}")
@@ -256,7 +268,7 @@ class Model:
         return hash(self._all_but_pixels())
 
     def __eq__(self, other: Any) -> bool:
-        if other.__class__ is not self.__class__:
+        if not isinstance(other, Model):
             return NotImplemented
         same = self._all_but_pixels() == other._all_but_pixels()
         return same and (self.field is other.field or bool(np.all(self.field == other.field)))
@@ -307,7 +319,8 @@ class Potential:
         shell may be missed.
 
         φ is 0 beyond 1 whatever the function, and a warning says so if that cuts something off.
-        A formula that vanishes at 1, fails beyond it or stays constant for ever is taken to end.
+        A formula that vanishes at 1 with no well beyond, fails there or stays constant for ever is
+        taken to end.
         """
         potential = cls(*_tabulated(function, _whole("shells", shells, 1, 10**5)))
         if tail := _tail(function):
@@ -489,7 +502,7 @@ def simulate(
     _check_recording(sampler, "count_types", count_types)
     if count_types and (burn_in + sweeps) * model.q > _MOST_COUNTS:
         raise ValueError(f"count_types takes at most {_MOST_COUNTS:.0e} counts, q for each sweep")
-    if not isinstance(start, State) and (doubt := _crowding_doubt(model)):
+    for doubt in [] if isinstance(start, State) else _doubts(model):
         _warn(doubt)
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
@@ -518,9 +531,11 @@ def simulate(
         _arrays=arrays if weights is None else arrays | {"log_weights": weights},
         _start=start if isinstance(start, str) else None,
     )
-    if count_types:
-        for trace, rows in (run.burn_in, slice(burn_in)), (run, slice(burn_in, None)):
+    vars(run)["_earlier_salts"] = _earlier_salts(model, start)
+    for trace, rows in (run.burn_in, slice(burn_in)), (run, slice(burn_in, None)):
+        if count_types:
             vars(trace)["_type_counts"] = record.type_counts[rows]
+        _remember(trace)
     return run
 
 
@@ -620,7 +635,8 @@ class Run(Trace):
     @functools.cached_property
     def final(self) -> Configuration:
         """The configuration after the last sweep; it has no types if q is not whole."""
-        return _configuration(self.state, self.clusters[-1])
+        clusters = _as_measured(self)["clusters"][-1]
+        return _configuration(self.state, clusters, vars(self).get("_earlier_salts", ()))
 
     def graph(self) -> Graph:
         """Return the graph that the last sweep measured, on the particles of ``final``."""
@@ -641,21 +657,27 @@ class Configuration:
     @property
     def log_weight(self) -> float:
         """Its entry of the chain's ``log_weights``, or 0. It counts with exp(-log_weight)."""
-        return _ORIGIN_OF.get(self, (None, 0.0))[1]
+        return _ORIGIN_OF[self].log_weight if self in _ORIGIN_OF else 0.0
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | ({"_origin": _ORIGIN_OF[self]} if self in _ORIGIN_OF else {})
+        return vars(self) | ({"_origin": (*_ORIGIN_OF[self],)} if self in _ORIGIN_OF else {})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         if origin := vars(self).pop("_origin", None):
-            _ORIGIN_OF[self] = origin
+            _ORIGIN_OF[self] = _Origin(*origin)
 
 
-#: The model and the log-weight of each configuration made here. They are kept apart from it, since
-#: programs take its fields for arrays.
-_ORIGIN_OF: weakref.WeakKeyDictionary[Configuration, tuple[Model, float]]
-_ORIGIN_OF = weakref.WeakKeyDictionary()
+class _Origin(NamedTuple):
+    """What is known of a configuration that was made here."""
+
+    model: Model
+    log_weight: float = 0.0
+    salts: tuple[int, ...] = ()  # of the last few random streams that led to it
+
+
+#: These are kept apart, since programs take each field of a configuration for an array.
+_ORIGIN_OF: weakref.WeakKeyDictionary[Configuration, _Origin] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -771,7 +793,7 @@ def initial_configuration(model: Model, start: str, seed: int | None = None) -> 
         positions, kinds = (sites + 0.5) * model.sides / shape, sites @ strides % colours
     else:
         positions, kinds = _poisson_start(model, start, _generator(_checked_seed(seed)))
-    return _made_for(model, *_allowed(model, positions, kinds))
+    return _made_for(_Origin(model), *_allowed(model, positions, kinds))
 
 
 # ======================================================================================
@@ -1409,6 +1431,18 @@ def _series(model: Model, record: _Record, rows: slice) -> dict[str, Array]:
     }
 
 
+def _as_measured(trace: Trace | Invasion) -> Mapping[str, Any]:
+    """Return a trace's series by name, whatever a user has since done to its arrays."""
+    if "_measured" in vars(trace):
+        return vars(trace)["_measured"]
+    names = [field.name for field in dataclasses.fields(Trace)] + ["z", *_RECORDED]
+    return {name: x for name in names if (x := getattr(trace, name, None)) is not None}
+
+
+def _remember(trace: Trace | Invasion) -> None:
+    vars(trace)["_measured"] = {name: x.copy() for name, x in _as_measured(trace).items()}
+
+
 # Setting up a chain, and driving it ---------------------------------------------------
 
 
@@ -1862,6 +1896,15 @@ def _checked_shells(radii: ArrayLike, heights: ArrayLike) -> tuple[tuple[float, 
     return tuple(outer.tolist()), tuple(abs(values).tolist())
 
 
+def _cold_doubt(name: str, potential: Potential | None) -> str | None:
+    if potential is None or len(set(potential.heights) - {0}) < 2:
+        return None
+    return (
+        f"T was left out, and at T = 0 the {name} is a hard core wherever it is positive, "
+        "whatever its shape. Give a T above 0, or T = 0 if that is meant"
+    )
+
+
 def _height_noise(heights: Array) -> float:
     """Return what is rounding among these heights, which may all be tiny in their unit."""
     return _HEIGHT_NOISE * min(1.0, max(heights[heights > 0], default=1.0))
@@ -1935,7 +1978,10 @@ def _tail(function: Callable[[float], float]) -> tuple[float, float] | None:
         return None
     if np.all(values[:2] > _HEIGHT_NOISE):
         return distances[1], values[1]
-    # After a 0 at 1, only a part that has an end of its own is more than a formula running on.
+    # After a 0 at 1, only a well or a part that ends is more than a formula running on.
+    depth = -values[bottom := np.argmin(np.nan_to_num(values))]
+    if _HEIGHT_NOISE < depth < math.inf and np.all(abs(values[-10:]) < 1e-3 * depth):
+        return distances[bottom], values[bottom]
     last = np.flatnonzero(values)[-1]
     ended = last < len(values) - 10  # a wave may be 0 at a few of the distances
     if ended and abs(values[last]) > _HEIGHT_NOISE:
@@ -1982,6 +2028,12 @@ def _checked_samples(given_r: ArrayLike, given_phi: ArrayLike) -> tuple[Array, A
             f"phi must be 0 beyond r = 1, not {phi[k]:.6g} at r = {r[k]:.12g}. Make the range, "
             f"R = {reach:.12g}, the unit of length: divide r by R, {_RESCALE}",
             k,
+        )
+    if phi.any() and (reach := _table_range(r[::direction], phi[::direction])) > 1.05 * _RANGE:
+        _warn(
+            f"the table's line reaches 0 only at r = {reach:g}, but the potential is cut off at "
+            f"r = 1. To keep that range R, divide r by R, {_RESCALE}. If the cut is meant, end the "
+            "table at r = 1"
         )
     if r.min() > r.max() / 20:
         _warn(
@@ -2256,7 +2308,62 @@ def _new_extras(model: Model, shape: Array, room: int) -> _Extras | None:
     return _Extras(field, relay)
 
 
+def _by_labels(given: Any, leading: int = 0) -> Any:
+    """Put pixels whose axes are labelled x, y and z in that order, each with rising coordinates.
+
+    They are of xarray or pandas. Any other axis comes first, and ``leading`` such axes are wanted.
+    """
+    if hasattr(given, "coords"):
+        labels = [(name, given.coords.get(name, ())) for name in given.dims]
+    elif hasattr(given, "axes") and hasattr(given, "to_numpy"):
+        labels = [(axis.name, axis) for axis in given.axes]
+    else:
+        return given
+    names = [str(name).lower() for name, _ in labels]
+    if not (spatial := sorted(name for name in names if name in ("x", "y", "z"))):
+        return given
+    if spatial != list("xyz")[: len(spatial)] or len(names) - len(spatial) > leading:
+        _warn(
+            f"the axes are labelled {names}, and not x, y and z, so they are taken in their order"
+        )
+        return given
+    pixels = np.asarray(given)
+    for axis in map(names.index, spatial):
+        places = np.asarray(labels[axis][1])
+        steps = np.diff(places.astype(float)) if places.dtype.kind in "fiu" else np.zeros(0)
+        if len(steps) and not np.allclose(steps, steps.mean(), rtol=0.01, atol=0):
+            _warn(f"the pixels' {names[axis]} are not evenly spaced, but are taken to tile the box")
+        if len(steps) and (steps < 0).any():
+            pixels = pixels.take(np.argsort(places), axis)
+    pixels = np.moveaxis(pixels, list(map(names.index, spatial)), range(-len(spatial), 0))
+    return pixels[(None,) * (leading + len(spatial) - pixels.ndim)]
+
+
+def _transposition_doubt(name: str, shape: tuple[int, ...], sides: tuple[float, ...]) -> str | None:
+    def stretch(counts: tuple[int, ...]) -> float:
+        widths = np.divide(sides, counts)
+        return widths.max() / widths.min()
+
+    if math.prod(shape) <= 100 or min(shape) == 1:
+        return None
+    if min(map(stretch, itertools.permutations(shape))) > min(1.1, stretch(shape) / 1.1):
+        return None
+    return (
+        f"a {name} of shape {shape} would have square pixels if it were transposed. Its first "
+        "axis of pixels is taken as x; for an image, pass image[::-1].T"
+    )
+
+
+def _doubts(model: Model) -> list[str]:
+    """Return the warnings that a new run of a model deserves."""
+    pixels = _transposition_doubt("field", _pixel_counts(model), model.sides)
+    return [doubt for doubt in (_crowding_doubt(model), pixels) if doubt]
+
+
 def _checked_field(given: ArrayLike, q: float, d: int) -> Array:
+    if isinstance(given, list | tuple) and any(hasattr(part, "coords") for part in given):
+        given = [_by_labels(part) for part in given]
+    given = _by_labels(given, leading=1)
     parts = given if isinstance(given, list | tuple) else [given]
     if (size := sum(math.prod(getattr(part, "shape", ())) for part in parts)) > _MOST_PIXELS:
         raise ValueError(f"field has {size:.1e} entries, over the size limit of {_MOST_PIXELS:.0e}")
@@ -2417,15 +2524,23 @@ def _positions(state: State) -> Array:
     return positions
 
 
-def _made_for(
-    model: Model, positions: Array, kinds: Array | None, log_weight: float = 0.0
-) -> Configuration:
+def _made_for(origin: _Origin, positions: Array, kinds: Array | None) -> Configuration:
     configuration = Configuration(positions, kinds)
-    _ORIGIN_OF[configuration] = model, log_weight
+    _ORIGIN_OF[configuration] = origin
     return configuration
 
 
-def _configuration(state: State, clusters: int) -> Configuration:
+def _earlier_salts(model: Model, start: Any) -> tuple[int, ...]:
+    """Return those of the streams behind a start, if they threw the same candidates."""
+    origin = _ORIGIN_OF.get(start) if isinstance(start, Configuration) else None
+    if origin and all(getattr(origin.model, k) == getattr(model, k) for k in ("q", "z", "sides")):
+        return origin.salts[-100:]
+    return ()
+
+
+def _configuration(
+    state: State, clusters: int, earlier_salts: tuple[int, ...] = ()
+) -> Configuration:
     """Return a state's particles, whose graph has so many clusters."""
     model, q, kinds = state.model, state.model.q, None
     if state.sampler == "systematic":
@@ -2434,9 +2549,9 @@ def _configuration(state: State, clusters: int) -> Configuration:
         graph, generator = _last_graph(state), _generator(int(state._arrays["random"][0]))
         kinds = (generator.random(graph.count) * q).astype(int64)[graph.labels]
     weights = state._arrays.get("log_weights", [0.0])
-    return _made_for(
-        model, _positions(state), kinds, float(weights[min(clusters, len(weights) - 1)])
-    )
+    salts = *earlier_salts, int(state._arrays["random"][1])
+    origin = _Origin(model, float(weights[min(clusters, len(weights) - 1)]), salts)
+    return _made_for(origin, _positions(state), kinds)
 
 
 def _last_graph(state: State) -> Graph:
@@ -2761,13 +2876,15 @@ def _invasion(
     _drive(functools.partial(_invade, *work, invader), work.record, burn_in, progress, halt)
     series = _series(model, work.record, slice(burn_in, None))
     arrays = {**given, **_state_arrays(work.chain, given["shape"]), "next_type": invader.next_type}
-    return Invasion(
+    invasion = Invasion(
         z=invader.proposals[burn_in:] / model.volume,
         rho=series["rho"],
         gamma=series["gamma"],
         wrapping=series["wrapping"],
         state=_sorted_state(model, "invaded", arrays),
     )
+    _remember(invasion)
+    return invasion
 
 
 class _Invader(NamedTuple):
@@ -3503,6 +3620,11 @@ def _checked_chain(
     check(model, sampler, start)
     if not isinstance(start, State):
         seed = _checked_seed(seed)
+        if (salts := _earlier_salts(model, start)) and int(_stream(seed)[1]) in salts:
+            _warn(
+                f"start was made with seed {seed} too, so this run repeats those random numbers, "
+                "and soon the same sweeps. To go on, pass start=run.state and no seed"
+            )
     elif seed is not None:
         raise ValueError("seed must be left out when start is a State, which has a stream")
     if log_weights is None and isinstance(start, State):

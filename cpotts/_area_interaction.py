@@ -17,11 +17,23 @@ from cpotts.analysis.statistics import (
     autocorrelation_time,
     mean_estimate,
 )
+from cpotts.formats._system import memory
 from cpotts.formats._warn import warn_caller
 
 _FIRST_SWEEPS, _MOST_SWEEPS = 128, 2**16
 _AGREEMENT = 4  # standard errors
+_BYTES_A_PARTICLE = 300  # of the two chains together
 _SHARE_BETWEEN_PATTERNS = 4  # of the pilot's length, which makes that at least 12 τ
+
+
+def _check_memory(box: ck.Model) -> None:
+    particles = _kernel.expected_density(box) * box.volume
+    if (needed := _BYTES_A_PARTICLE * particles) < 1e9:
+        return
+    cost = f"the two underlying types have {particles:.1e} points, and take {needed / 1e9:.0f} GB"
+    if needed > memory():
+        raise ValueError(f"{cost}, which is more than there is")
+    warn_caller(f"r is so small beside the window that {cost} and many minutes")
 
 
 def _model(
@@ -38,6 +50,7 @@ def _model(
     try:
         box = ck.Model(2, 1, L=sides, field=[beta * eta * r * r, math.log(eta) / math.pi])
         ck.check(box)
+        _check_memory(box)
         ck.check(model := walls.free(box))
     except ValueError as error:
         raise ValueError(

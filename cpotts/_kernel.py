@@ -13,14 +13,16 @@ check_recording, check_invasion = ck._check_recording, ck._check_invasion
 
 # Arguments
 real, whole, numbers, checked_seed = ck._real, ck._whole, ck._numbers, ck._checked_seed
-BadSample, MOST_PIXELS = ck._BadSample, ck._MOST_PIXELS
+BadSample, MOST_PIXELS, NO_T, by_labels = ck._BadSample, ck._MOST_PIXELS, ck._NO_T, ck._by_labels
+doubts, cold_doubt, transposition_doubt = ck._doubts, ck._cold_doubt, ck._transposition_doubt
 
 # What follows from a model
 potential_range, reach, energies = ck._range, ck._reach, ck._energies
 factors, top_activity = ck._factors, ck._top_activity
 crowded_density, crowding_doubt = ck._crowded, ck._crowding_doubt
+expected_density = ck._expected_density
 
-progress_bar = ck._progress_bar
+progress_bar, as_measured = ck._progress_bar, ck._as_measured
 
 
 def hard_core(model: ck.Model) -> float:
@@ -31,7 +33,7 @@ def hard_core(model: ck.Model) -> float:
 
 def model_of(configuration: ck.Configuration) -> ck.Model | None:
     """Return the model that the kernel made a configuration for, if it made it."""
-    return ck._ORIGIN_OF.get(configuration, (None,))[0]
+    return ck._ORIGIN_OF[configuration].model if configuration in ck._ORIGIN_OF else None
 
 
 def named_start(run: ck.Run) -> str | None:

@@ -6,7 +6,7 @@ import math
 import sys
 from contextlib import suppress
 
-from cpotts import __version__
+from cpotts import __version__, _kernel
 from cpotts.campaigns import archive, runner, verification
 from cpotts.campaigns.summary import listing
 from cpotts.formats.files import user_path
@@ -160,7 +160,7 @@ def _add_locate(locate: argparse.ArgumentParser) -> None:
         "--q", type=_number, required=True, help="the number of types, real and >= 1"
     )
     for flag, kind, default, meaning in (
-        ("--T", _number, 0, "the temperature"),
+        ("--T", _number, _kernel.NO_T, "the temperature"),
         ("--d", int, 2, "the dimension"),
         ("--error", _number, request.ERROR, "the standard error of z_c to reach"),
         ("--seed", int, 1, "the root seed"),

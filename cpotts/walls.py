@@ -6,7 +6,6 @@ without particles, so wide that nothing interacts across it. A run's ``rho`` cou
 volume too: for the density in the room, divide ``particles`` by :func:`room`.
 """
 
-import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -15,7 +14,9 @@ from numpy.typing import ArrayLike
 
 import cpotts_kernel as ck
 from cpotts import _kernel
+from cpotts.formats._walled import Walled
 from cpotts.formats._warn import warn_caller
+from cpotts.runs._parameters import parameters_of
 
 __all__ = ["facing", "free", "of_type", "room", "window"]
 
@@ -72,7 +73,7 @@ def _enclosed(model: ck.Model, pixels: ck.Array, axes: Sequence[int]) -> ck.Mode
     field = np.pad(pixels, [(0, strip) for strip in strips])
     if model.field is not None:
         field = field * model.field.reshape(-1, *[1] * model.d)
-    return dataclasses.replace(model, L=tuple(sides), field=field)
+    return Walled(**parameters_of(model) | {"L": tuple(sides), "field": field})
 
 
 def free(model: ck.Model, axes: int | Sequence[int] | None = None) -> ck.Model:
@@ -112,9 +113,10 @@ def window(model: ck.Model, mask: ArrayLike) -> ck.Model:
     """Return the model in the pixels where ``mask`` is true, with free walls.
 
     The mask tiles the box as a field does, so ``mask[i, j]`` is pixel i along x and j along y.
-    An image has its rows along y and downwards, so pass ``image[::-1].T``.
+    An image has its rows along y and downwards, so pass ``image[::-1].T``. Axes that are labelled
+    x, y and z, as in xarray, go by their labels.
     """
-    pixels = _kernel.numbers("mask's values", mask, "pixels", "fiub")
+    pixels = _kernel.numbers("mask's values", _kernel.by_labels(mask), "pixels", "fiub")
     if pixels.ndim != _checked(model).d or pixels.size == 0:
         raise ValueError(f"mask must have d = {model.d} axes of pixels, not shape {pixels.shape}")
     _check_size(model, pixels.shape)
@@ -122,12 +124,8 @@ def window(model: ck.Model, mask: ArrayLike) -> ck.Model:
         raise ValueError("mask must hold only True and False; for an image, pass mask > 0")
     if not pixels.any():
         raise ValueError("mask must be true somewhere")
-    widths, turned = (np.divide(model.sides, shape) for shape in (pixels.shape, pixels.shape[::-1]))
-    if pixels.size > 100 and np.allclose(turned, turned[0]) and not np.allclose(widths, widths[0]):
-        warn_caller(
-            f"a mask of shape {pixels.shape} would have square pixels if it were transposed. Its "
-            "first axis is taken as x; for an image, pass image[::-1].T"
-        )
+    if doubt := _kernel.transposition_doubt("mask", pixels.shape, model.sides):
+        warn_caller(doubt)
     return _enclosed(model, pixels[None].astype(float), range(model.d))
 
 

@@ -55,8 +55,8 @@ def _of_run(run: ck.Run) -> Result:
     model, log_weights = run.model, run.log_weights
     peaks = None if log_weights is None else flat_range(log_weights)
     table = WeightTable.of(log_weights) if peaks and log_weights is not None else None
-    first = run.burn_in if len(run.burn_in.rho) else run
-    phase = "ordered" if first.gamma[0] > 0.5 and first.wrapping[0] else "disordered"
+    first = _kernel.as_measured(run.burn_in if len(run.burn_in.rho) else run)
+    phase = "ordered" if first["gamma"][0] > 0.5 and first["wrapping"][0] else "disordered"
     recorded = [
         option
         for option in _observables.OPTIONS

@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -78,7 +79,8 @@ def rough_balance(ensemble: Ensemble, odds: float, d: int, z: float, span: float
 class Reading:
     """The few numbers of a :class:`Box` that a search for a transition needs."""
 
-    L: float
+    #: The side, or all sides if they differ.
+    L: Any
     z: Estimate
     #: The z at which order and disorder are equally likely, and plain runs cross most often.
     even: float
@@ -99,8 +101,9 @@ class Reading:
     independent_samples: float = math.inf
 
     def __repr__(self) -> str:
+        sides = " x ".join(f"{side:g}" for side in np.ravel(self.L))
         return (
-            f"<Reading of L = {self.L:g}: z = {self.z}, P1 = {self.partial_wrapping}, "
+            f"<Reading of L = {sides}: z = {self.z}, P1 = {self.partial_wrapping}, "
             f"barrier {self.valley}>"
         )
 
@@ -128,8 +131,9 @@ class Box:
     def __init__(self, histograms: Histograms, guess: float | None = None) -> None:
         BALANCE.check(histograms.spec.model)
         self.histograms, self.q, self.d = histograms, histograms.q, len(histograms.sides)
-        side = float(histograms.sides[0])
-        self.L = int(side) if side.is_integer() else side
+        sides = tuple(int(side) if side % 1 == 0 else side for side in histograms.sides)
+        #: The side, or all sides if they differ.
+        self.L: Any = sides[0] if len(set(sides)) == 1 else sides
         near = guess or histograms.activities[0]
         span = 4 / math.sqrt(1 + rough_variance(histograms.spec, near))  # of ln z: 4 spreads of N
 
@@ -145,7 +149,7 @@ class Box:
         self.z = histograms.estimate(root)
 
     def __repr__(self) -> str:
-        return f"<Box of q = {self.q:g} and L = {self.L:g}, balanced at z = {self.z}>"
+        return f"<Box of q = {self.q:g} and L = {self.L}, balanced at z = {self.z}>"
 
     def _densities(self, ensemble: Ensemble) -> Array:
         """Return the mean densities given disorder and given order."""
@@ -160,7 +164,7 @@ class Box:
         sparse = estimate(lambda e: self._densities(e)[0])
         dense = estimate(lambda e: self._densities(e)[1])
         return Reading(
-            L=self.histograms.sides[0],
+            L=self.histograms.spec.model.L,
             z=self.z,
             even=even,
             steepness=(dense.value - sparse.value) * volume / self.z.value,

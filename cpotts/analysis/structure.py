@@ -5,9 +5,10 @@ frames, so a block must be longer than the autocorrelation time. Too few frames 
 do those of another box or q.
 """
 
+import functools
 import math
 import numbers
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.spatial import KDTree
 import cpotts_kernel as ck
 from cpotts.analysis import _averages, _frame_means
 from cpotts.analysis._fluctuations import Origin
+from cpotts.analysis._fourier import fourier_sums
 from cpotts.analysis.exact import ball_volumes
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts.analysis.statistics import jackknife_error as jackknife_error
@@ -80,7 +82,9 @@ def _checked_bins(model: ck.Model, bins: int, name: str, limit: float) -> int:
     STRUCTURE.check(model)
     if not isinstance(limit, numbers.Real):
         raise TypeError(f"{name} must be a number, not {limit!r}")
-    return whole_number("bins", bins)
+    if (count := whole_number("bins", bins)) > _MOST_MODES:
+        raise ValueError(f"bins must be at most {_MOST_MODES:,}, not {count:,}")
+    return count
 
 
 def _ratios(
@@ -146,32 +150,6 @@ def pair_correlations(
     )
 
 
-def _fourier_sums(model: ck.Model, most: list[int]) -> Callable[[Array], Array]:
-    """Return a function that sums exp(i k x) over points, for so many modes along each axis.
-
-    The first axis has only k >= 0, since opposite modes are conjugate.
-    """
-
-    def waves(points: Array, axis: int) -> Array:
-        first = np.exp(2j * np.pi * points[:, axis] / model.sides[axis])
-        return np.vander(first, most[axis] + 1, increasing=True)
-
-    def plane(rows: Array, columns: Array) -> Array:
-        """Sum the products of waves. A column's cosine and sine serve for k and for -k."""
-        products = (columns.view(float).T @ rows.view(float)).view(complex).T
-        even, odd = products[:, ::2], 1j * products[:, 1::2]
-        return np.hstack([(even - odd)[:, :0:-1], even + odd])
-
-    def sums(points: Array) -> Array:
-        axes = [waves(points, axis) for axis in range(model.d)]
-        if model.d < 3:
-            return axes[0].sum(axis=0) if model.d == 1 else plane(*axes).ravel()
-        second = np.hstack([axes[1][:, :0:-1].conj(), axes[1]])
-        return np.ravel([plane(wave[:, None] * second, axes[2]) for wave in axes[0].T])
-
-    return sums
-
-
 def structure_factors(
     model: ck.Model, frames: Iterable[ck.Configuration], k_max: float = 8.0, bins: int = 40
 ) -> StructureFactors:
@@ -198,7 +176,12 @@ def structure_factors(
     def binned(values: Array) -> Array:
         return np.bincount(bin_of, weights * values)[modes > 0] / modes[modes > 0]
 
-    fourier, density, by_type, particles = _fourier_sums(model, most), [], [], []
+    fourier, density, by_type, particles = (
+        functools.partial(fourier_sums, model.sides, most),
+        [],
+        [],
+        [],
+    )
     logs: list[float] = []
     for points, types in _typed(model, frames, logs):
         whole, squares = np.zeros(len(k), complex), np.zeros(len(k))

@@ -128,7 +128,8 @@ def _runs(stored: Mapping[str, Any], counts: Mapping[str, str]) -> Iterator[Resu
 def read_archive(path: Path) -> list[Result]:
     """Read any format. The file tells its own columns, so they need not be known here."""
     try:
-        with patiently(lambda: h5py.File(path, "r")) as file:
+        # Given a name, HDF5 would want a lock. A file that is only replaced whole needs none.
+        with patiently(lambda: path.open("rb")) as stream, h5py.File(stream, "r") as file:
             check_version(path, np.asarray(file.attrs["format_version"]).item())
             stored, counts = _netcdf.variables_in(file), _netcdf.ragged_variables(file)
         return list(_runs(stored, counts))

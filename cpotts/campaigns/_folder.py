@@ -21,7 +21,7 @@ from cpotts.campaigns._archive_file import (
     read_archive,
     write_archive,
 )
-from cpotts.formats.files import patiently, remove, user_path, write_atomically
+from cpotts.formats.files import patiently, remove, sync_folder, user_path, write_atomically
 from cpotts.runs.spec import RunSpec
 
 UNFINISHED = "unfinished"
@@ -174,10 +174,16 @@ def working_files(folder: Path, specs: Iterable[RunSpec]) -> list[Path]:
     return [*named(checkpoints), *plans, *named(set(map(_shared_name, shared)))]
 
 
-def finish(folder: Path, results: Sequence[Result]) -> None:
-    """Move a campaign's results from their checkpoints, if there are any, into its archive."""
-    if leftovers := working_files(folder, (result.spec for result in results)):
+def finish(folder: Path, results: Sequence[Result], spared: Iterable[RunSpec] = ()) -> None:
+    """Move a campaign's results from their checkpoints, if there are any, into its archive.
+
+    The files of the ``spared`` runs stay.
+    """
+    needed = {path for path in working_files(folder, spared) if path.suffix != ".json"}
+    specs = (result.spec for result in results)
+    if leftovers := [path for path in working_files(folder, specs) if path not in needed]:
         write_archive(folder, results)
+        sync_folder(user_path(folder))
         for path in leftovers:
             remove(path)
         with suppress(OSError):  # it stays if it holds anything else

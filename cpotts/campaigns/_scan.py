@@ -1,16 +1,21 @@
 """A campaign from keyword arguments."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cpotts.campaigns.archive import Archive
+from cpotts import _kernel
+from cpotts.campaigns._keys import listed
+from cpotts.campaigns.archive import Archive, ArchiveError
 from cpotts.campaigns.campaign import CampaignError, CampaignWarning, expand_campaign
-from cpotts.campaigns.runner import workplace
+from cpotts.campaigns.runner import Workplace, workplace
+from cpotts.campaigns.selection import as_meant
 from cpotts.formats._system import is_watched
 from cpotts.formats._warn import warn_caller
+from cpotts.runs.spec import RunSpec
 from cpotts.runs.weight_table import WeightTable
 
 
@@ -32,10 +37,35 @@ def _plain(value: Any) -> Any:
 def _plain_field(value: Any) -> Any:
     """Keep each array whole, since it is one field."""
     if hasattr(value, "__array__"):
-        return np.asanyarray(value)
+        return np.asanyarray(_kernel.by_labels(value, leading=1))
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
         return [_plain_field(x) if getattr(x, "ndim", 0) else _plain(x) for x in value]
     return value
+
+
+def _plain_values(key: str, value: Any) -> Any:
+    if key.lower() == "field":
+        return _plain_field(value)
+    if np.iterable(value) and not isinstance(value, str | bytes | Mapping):
+        items = listed(key, value)
+        value = value if isinstance(value, np.ndarray) else items
+    return _plain(value)
+
+
+def _as_meant(spec: RunSpec) -> RunSpec:
+    numbers: dict[str, Any] = {
+        k: as_meant(getattr(spec, k)) for k in ("q", "z", "T", "fixed_density")
+    }
+    return replace(spec, sides=tuple(map(as_meant, spec.sides)), **numbers)
+
+
+def _run(place: Workplace, specs: list[RunSpec]) -> Archive:
+    """Add the runs that a folder lacks. One that differs only by rounding is not lacking."""
+    twins = {_as_meant(spec): spec for spec in place.stored}
+    specs = [spec if spec in place.stored else twins.get(_as_meant(spec), spec) for spec in specs]
+    kept = [spec for spec, result in place.stored.items() if result.finished]
+    place.run(list(dict.fromkeys([*kept, *specs])), leave_bar=True, spare_others=True)
+    return Archive(place.stored[spec] for spec in dict.fromkeys(specs))
 
 
 def scan(
@@ -55,14 +85,13 @@ def scan(
     ``L`` is one box, as in :class:`Model`, and an array or a list of numbers is one ``field``.
 
     With ``out`` the runs are kept in that folder, for :func:`load`, and a later call does only
-    those that it lacks, and keeps the others.
+    those that it lacks, and keeps the others, finished or not.
     ``progress`` shows a bar, by default in a terminal or a notebook.
     """
-    table = {
-        key: (_plain_field if key.lower() == "field" else _plain)(value)
-        for key, value in keys.items()
-        if value is not None
-    }
+    try:
+        table = {key: _plain_values(key, value) for key, value in keys.items() if value is not None}
+    except ValueError as error:
+        raise CampaignError(str(error)) from None
     if isinstance(keys.get("L"), tuple):
         table["L"] = [table["L"]]
         if any(
@@ -75,9 +104,13 @@ def scan(
     except CampaignError as error:
         raise CampaignError(str(error).removeprefix("[[runs]] table 1: ")) from None
     shown = is_watched() if progress is None else progress
-    with workplace(out, workers, scheduler, progress=shown) as place:
-        if out is not None and (place.folder / "campaign.toml").exists():
-            raise CampaignError(f"{out} belongs to its campaign.toml; choose another out")
-        kept = [spec for spec, result in place.stored.items() if result.finished]
-        place.run(list(dict.fromkeys([*kept, *specs])), leave_bar=True)
-        return Archive(place.stored[spec] for spec in specs)
+    try:
+        with workplace(out, workers, scheduler, progress=shown) as place:
+            if out is not None and (place.folder / "campaign.toml").exists():
+                raise CampaignError(f"{out} belongs to its campaign.toml; choose another out")
+            return _run(place, specs)
+    except (ArchiveError, PermissionError) as error:
+        error.args = tuple(
+            x.replace("--out", "out") if isinstance(x, str) else x for x in error.args
+        )
+        raise

@@ -70,7 +70,7 @@ def _means(result: Result, names: Sequence[str]) -> dict[str, float]:
     return row
 
 
-def tabulate(results: Sequence[Result]) -> pd.DataFrame:
+def tabulate(results: Sequence[Result], doubts: Sequence[str | None]) -> pd.DataFrame:
     specs = [result.spec for result in results]
     tabled = {
         name: each
@@ -82,7 +82,7 @@ def tabulate(results: Sequence[Result]) -> pd.DataFrame:
     parts, any_weighted = parts_in(specs), any(spec.weighted for spec in specs)
     any_pixels = any(spec.field and spec.field.has_pixels for spec in specs)
     rows = []
-    for result, spec in zip(results, specs, strict=True):
+    for result, spec, doubt in zip(results, specs, doubts, strict=True):
         known = parameters(spec)
         row = {name: known[name] for name in ("q", "T", "L", "z", "start")} | _means(result, usual)
         row |= {name: known[name] for name in known if name not in row}
@@ -92,5 +92,5 @@ def tabulate(results: Sequence[Result]) -> pd.DataFrame:
         row |= _means(result, asked_for)
         if any_weighted:
             row |= {"weights": str(spec.weights), "round_trips": result.round_trips}
-        rows.append(row | {"doubt": result.doubt})
+        rows.append(row | {"doubt": doubt})
     return RunTable(rows)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpotts.analysis._agreement import doubts
 from cpotts.analysis._live import AnyRun, as_results
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import ShortRunWarning
@@ -113,10 +114,10 @@ class Archive(Sequence[Result]):
         rows = self._rows(())
         varying = [name for name in _SHOWN if len({row[name] for row in rows}) > 1]
         shown = []
-        for row, result in zip(rows[:_MOST_ROWS_SHOWN], self, strict=False):
+        for row, result, doubt in zip(rows[:_MOST_ROWS_SHOWN], self, self._doubts, strict=False):
             cells = {name: listing([row[name]]) for name in ("q", "T", "sides", "z", *varying)}
             cells |= {name: str(result.mean(name, warn=False)) for name in ("rho", "gamma")}
-            shown.append(cells | ({"in doubt": "yes"} if result.doubt else {}))
+            shown.append(cells | ({"in doubt": "yes"} if doubt else {}))
         table = pd.DataFrame(shown).rename(columns={"sides": "L"}).fillna("")
         if len(self) == len(shown):
             return table, ""
@@ -136,6 +137,10 @@ class Archive(Sequence[Result]):
     @functools.cached_property
     def _parameters(self) -> list[dict[str, Any]]:
         return [_selectable(result.spec) for result in self]
+
+    @functools.cached_property
+    def _doubts(self) -> list[str | None]:
+        return doubts(self.results)
 
     def _rows(self, names: Iterable[str]) -> list[dict[str, Any]]:
         rows = self._parameters
@@ -182,16 +187,19 @@ class Archive(Sequence[Result]):
         """Return a row for each run: parameters, and means with their errors.
 
         Weights are taken out of the means. What a run does not measure is NaN. The last column
-        says why a run's errors may be too small, and any such run gives a ``ShortRunWarning``.
+        says why a run may be off by more than its errors, as when it is short or disagrees with
+        another start, and any such run gives a ``ShortRunWarning``.
         The frame displays the parameters that vary or were set, and holds all of them.
         """
-        if warn and (doubtful := [result for result in self if result.doubt]):
+        doubtful = [pair for pair in zip(self, self._doubts, strict=True) if pair[1]]
+        if warn and doubtful:
+            worst, doubt = min(doubtful, key=lambda pair: pair[0].doubt == pair[1])
             message = (
                 f"{len(doubtful)} of {len(self)} runs may be off by more than their errors, such "
-                f"as {doubtful[0].spec}: {doubtful[0].doubt}"
+                f"as {worst.spec}: {doubt}"
             )
             warn_caller(message, ShortRunWarning)
-        return tabulate(self.results)
+        return tabulate(self.results, self._doubts)
 
 
 def load(folder: str | Path) -> Archive:

@@ -15,7 +15,7 @@ from typing import Any
 import cpotts_kernel as ck
 from cpotts import _kernel, walls
 from cpotts.analysis.weights import LEAST_SWEEPS
-from cpotts.campaigns._keys import DEFAULTS, REQUIRED, USUAL_BURN_IN, WORD_KEYS
+from cpotts.campaigns._keys import DEFAULTS, MAX_RUNS, REQUIRED, USUAL_BURN_IN, WORD_KEYS
 from cpotts.formats import fields, hints, potentials
 from cpotts.formats._system import read_text
 from cpotts.formats._warn import warn_caller
@@ -26,7 +26,6 @@ from cpotts.runs._parameters import MODEL_PARAMETERS, PARTS, stored_model
 from cpotts.runs.spec import FLAT, JOINT, RunSpec
 from cpotts.runs.weight_table import WeightTable
 
-MAX_RUNS = 100_000
 MAX_SERIES = 10**7
 #: Longer runs keep histograms unless they ask for series.
 DEFAULT_SERIES_LIMIT = 200_000
@@ -88,7 +87,7 @@ def _word(key: str, value: Any, options: tuple[str, ...]) -> str:
 
 def _whole(key: str, value: Any, least: int) -> int:
     if type(value) not in (int, float) or not least <= value < 2**63 or value != int(value):
-        raise CampaignError(f"{key} must be a whole number from {least} to 2^63, not {value!r}")
+        raise CampaignError(f"{key} must be a whole number from {least} to 2^63 - 1, not {value!r}")
     return int(value)
 
 
@@ -203,12 +202,17 @@ def _chain(given: dict[str, Any]) -> tuple[ck.Model, dict[str, Any]]:
     sampler = _word("sampler", given["sampler"], tuple(_kernel.SAMPLERS))
     start = _word("start", given["start"], ck.STARTS)
     finds_z, rho = _samplers.finds_z(sampler), given["rho"]
+    if rho is not None and not finds_z:
+        raise CampaignError(
+            "rho cannot be set, since only the grand canonical ensemble is offered: give z, and "
+            "the density follows. rho is for invaded runs only"
+        )
     if finds_z == (given["z"] is not None):
         raise CampaignError(
             f"an {sampler} run finds z: leave it out" if finds_z else "z must be given"
         )
-    if rho is not None and not (finds_z and type(rho) in (int, float) and 0 < rho < math.inf):
-        raise CampaignError("rho must be a positive number, and is for invaded runs only")
+    if rho is not None and not (type(rho) in (int, float) and 0 < rho < math.inf):
+        raise CampaignError(f"rho must be a positive number, not {rho!r}")
     model, wall_text = _model(given | {"z": rho or 2} if finds_z else given)
     chain = stored_model(model, wall_text)
     chain |= {"sampler": sampler, "start": start, "fixed_density": float(rho or 0)}
@@ -282,7 +286,7 @@ def _spec(root_seed: int, given: dict[str, Any], warn: _Warn) -> RunSpec:
         **_observables.as_fields(recorded),
     )
     _check_size(spec)
-    if doubt := _kernel.crowding_doubt(model):
+    for doubt in _kernel.doubts(model):
         warn(doubt)
     return spec
 
@@ -326,13 +330,16 @@ def expand_campaign(
     known: dict[fields.Field | None, fields.Field | None] = {}
     try:
         for number, table in enumerate(tables, 1):
-            given = DEFAULTS | _known_keys(table, _RUN_KEYS, REQUIRED)
+            given = DEFAULTS | (written := _known_keys(table, _RUN_KEYS, REQUIRED))
             grid = {key: _values(key, given[key], warn) for key in given}
             for key, read in (
                 ("potential", potentials.as_potential),
                 ("background", potentials.as_background),
             ):
                 grid[key] = [read(_from_shells(value), Path(folder)) for value in grid[key]]
+                for part in () if "T" in written else grid[key]:
+                    if doubt := _kernel.cold_doubt(key, part):
+                        warn_once(doubt)
             grid["field"] = [_field(value, Path(folder)) for value in grid["field"]]
             grids.append((number, grid))
         count = sum(math.prod(map(len, grid.values())) for _, grid in grids)

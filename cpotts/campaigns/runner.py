@@ -6,7 +6,6 @@ alone writes files, so a cluster needs no shared file system and a lost worker c
 
 import functools
 import os
-import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -14,17 +13,17 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import filelock
 from tqdm import tqdm
 
 import cpotts_kernel as ck
 from cpotts.analysis.results import Result
 from cpotts.campaigns import archive
+from cpotts.campaigns._lock import locked
 from cpotts.campaigns.archive import Archive, ArchiveError
 from cpotts.campaigns.campaign import CampaignError, read_campaign
 from cpotts.campaigns.summary import summarize
-from cpotts.campaigns.workers import Workers, cluster, threads
-from cpotts.formats._system import is_denial
+from cpotts.campaigns.workers import RESUME, Workers, cluster, threads
+from cpotts.formats._system import is_denial, is_full
 from cpotts.formats.files import user_path
 from cpotts.runs.spec import RunSpec
 
@@ -32,32 +31,11 @@ CHECKPOINT_SECONDS = 20.0
 _MOST_SWEEPS_IN_A_PIECE = 500_000  # bounds a worker's memory
 
 
-def _is_free_or_a_lock(path: Path) -> bool:
-    if path.is_symlink() or path.is_dir():
-        return False
-    try:
-        content = path.read_bytes()
-    except (FileNotFoundError, PermissionError):  # Windows hides a lock that is held
-        return True
-    # Where the file system has no locks, filelock writes a process number and a host.
-    return not content or bool(re.match(rb"\d+\n\S+\n", content))
-
-
-def _lock(folder: Path) -> filelock.AcquireReturnProxy:
-    # Some versions of filelock empty or delete their file, so it must not be somebody else's.
-    for path in filter(_is_free_or_a_lock, (folder / ".lock", folder / ".cpotts.lock")):
-        try:
-            return filelock.FileLock(path).acquire(blocking=False)
-        except filelock.Timeout:
-            raise ArchiveError(f"another cpotts run is working in {folder}") from None
-    raise ArchiveError(f"{folder / '.lock'} is not a cpotts lock; move it away")
-
-
 def _claim(folder: Path, stack: ExitStack) -> bool:
     """Make the folder and lock it until the stack closes. Return False if it is read-only."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stack.enter_context(_lock(folder))
+        stack.enter_context(locked(folder))
     except OSError as error:
         if not is_denial(error):
             raise
@@ -156,10 +134,18 @@ class Workplace:
         specs: list[RunSpec],
         announce: Callable[[str], object] | None = None,
         leave_bar: bool = False,
+        *,
+        spare_others: bool = False,
     ) -> Archive:
-        """Do whichever of these runs the folder lacks, and return them all."""
-        _refuse_mixing(self.folder, specs, self.stored)
+        """Do whichever of these runs the folder lacks, and return them all.
+
+        It must hold no others, except unfinished ones with ``spare_others``.
+        """
         results = {spec: self.stored.get(spec) or Result(spec) for spec in specs}
+        spared = {s for s, r in self.stored.items() if spare_others and not r.finished} - {*specs}
+        _refuse_mixing(
+            self.folder, specs, {s: r for s, r in self.stored.items() if s not in spared}
+        )
         if announce:
             announce(summarize(list(results.values())))
         if not all(result.finished for result in results.values()):
@@ -169,7 +155,7 @@ class Workplace:
             pool, seconds = self._pool(), self._checkpoint_seconds
             _work(self._save, results, pool, seconds, self._progress, leave_bar)
         if self.writable:
-            archive.finish(self.folder, list(results.values()))
+            archive.finish(self.folder, list(results.values()), spared)
         self.stored = results
         return Archive(tuple(results.values()))
 
@@ -216,7 +202,12 @@ def workplace(
             return
         if os.path.isfile(folder := user_path(out)):
             raise ArchiveError(f"{folder} is a file; --out needs a folder")
-        yield Workplace(folder, pool, checkpoint_seconds, progress, _claim(folder, stack))
+        try:
+            yield Workplace(folder, pool, checkpoint_seconds, progress, _claim(folder, stack))
+        except OSError as error:
+            if is_full(error):
+                error.strerror = f"{error.strerror}; once there is room, {RESUME}"
+            raise
 
 
 def run_campaign(

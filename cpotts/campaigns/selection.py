@@ -1,6 +1,7 @@
 """Match runs' parameters against the values that a user asks for."""
 
 import contextlib
+import functools
 import math
 import numbers
 import re
@@ -9,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from cpotts import _kernel
+from cpotts.campaigns._keys import listed
 from cpotts.formats import potentials
 from cpotts.formats.fields import Field
 from cpotts.formats.hints import plain
@@ -19,6 +22,16 @@ _ROUNDING = 1e-9  # relative; far above what np.arange gathers, far below any st
 def sides_text(sides: Sequence[float]) -> str:
     """Return a box as text, such as 4x4x9, with every digit of its sides."""
     return "x".join(repr(float(side)).removesuffix(".0") for side in sides)
+
+
+@functools.lru_cache(maxsize=4096)
+def as_meant(number: float) -> float:
+    """Return the decimal that a number stands for, after arithmetic or single precision."""
+    if 1e-30 < abs(number) < 1e30 and math.isclose(
+        float(np.float32(number)), number, rel_tol=1e-13
+    ):
+        return float(str(np.float32(number)))
+    return float(f"{number:.12g}")
 
 
 def _is_collection(value: Any) -> bool:
@@ -32,7 +45,8 @@ def _is_close(stored: Any, asked: Any) -> bool:
         return isinstance(asked, str) and plain(stored) == plain(asked)
     if isinstance(stored, float) and isinstance(asked, numbers.Real):
         rounding = 1e-6 if isinstance(asked, np.float32) else _ROUNDING
-        return math.isclose(stored, asked, rel_tol=rounding, abs_tol=0 if stored else 1e-15)
+        near = math.isclose(stored, asked, rel_tol=rounding, abs_tol=0 if stored else 1e-15)
+        return near or as_meant(stored) == as_meant(float(asked))
     return bool(stored == asked)
 
 
@@ -43,9 +57,9 @@ def _is_hashed_name(value: Any) -> bool:
 def _choices(name: str, asked: Any) -> list[tuple[str, Any]]:
     """Return the alternatives that a value stands for, each with the parameter to compare."""
     one_box = name == "L" and isinstance(asked, tuple)  # as in Model
-    values = list(asked) if _is_collection(asked) else [asked]
-    if name == "field" and isinstance(asked, np.ndarray):
-        values = [asked]
+    values = listed(name, asked) if _is_collection(asked) else [asked]
+    if name == "field" and hasattr(asked, "__array__"):
+        values = [_kernel.by_labels(asked, leading=1)]
     elif (one_box or name in ("sides", "field")) and all(
         isinstance(v, numbers.Real) for v in values
     ):

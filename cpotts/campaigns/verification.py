@@ -1,5 +1,6 @@
 """Re-run archived runs and compare."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,13 @@ def _density(result: Result) -> Estimate:
     return max(mean_estimate(rho, warn=False), block_estimate(rho, warn=False))
 
 
+def _other_numpy(result: Result) -> str:
+    then = json.loads(result.versions).get("numpy")
+    if then == np.__version__:
+        return ""
+    return f"; the cause may be NumPy, which draws the start: it was {then}, now {np.__version__}"
+
+
 def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) -> Verdict:
     """Repeat the beginning of a run from its seed: so many sweeps, or about so many seconds.
 
@@ -71,9 +79,8 @@ def rerun(result: Result, seconds: float = 2.0, *, sweeps: int | None = None) ->
             new.tobytes() == result.data[k][: len(new)].tobytes() for k, new in begun.items()
         )
     outcome = "the same bits" if same else "DIFFERENT bits"
-    return Verdict(
-        same, f"{outcome} in {'all' if again.finished else 'the first'} {again.done} sweeps"
-    )
+    message = f"{outcome} in {'all' if again.finished else 'the first'} {again.done} sweeps"
+    return Verdict(same, message + ("" if same else _other_numpy(result)))
 
 
 def sample(archive: Archive, count: int) -> list[Result]:

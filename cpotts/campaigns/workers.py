@@ -1,5 +1,6 @@
 """Compute pieces of runs on this machine's cores or on a Dask cluster."""
 
+import hashlib
 import pickle
 import sys
 import threading
@@ -8,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Protocol
 
 import cpotts_kernel as ck
@@ -22,7 +24,16 @@ from cpotts.formats._system import cores
 Piece = tuple[Result, float]
 
 _IDLE_SECONDS_BEFORE_NOTICE = 2.0
-_RESUME = "the same command goes on from the last checkpoints"
+RESUME = "the same command goes on from the last checkpoints"
+
+
+def _source_digest(kernel: Path, package: Path) -> str:
+    texts = (path.read_bytes() for path in [kernel, *sorted(package.rglob("*.py"))])
+    return hashlib.sha256(b"".join(texts).replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
+#: Taken on import, since the files may change under a worker that has loaded them.
+_CODE = _source_digest(Path(ck.__file__), Path(__file__).parents[1])
 
 
 class Workers(Protocol):
@@ -42,7 +53,7 @@ def _timed_piece(result: Result, sweeps: int, stop: threading.Event | None = Non
         return advance(result, sweeps, stop=stop), _kernel.clocks()[0] - began
     except MemoryError:
         raise MemoryError(
-            f"in the run {result.spec}; with fewer workers or more memory, {_RESUME}"
+            f"in the run {result.spec}; with fewer workers or more memory, {RESUME}"
         ) from None
 
 
@@ -93,8 +104,6 @@ def _piece_on_cluster(
     arrays: dict[str, ck.Array], sweeps: int, shared: _packing.Shared
 ) -> tuple[dict[str, ck.Array], float]:
     result = _packing.unpacked(arrays, _packing.SpecReader(shared.__getitem__))
-    if result.stream_version != ck.STREAM_VERSION:
-        raise CampaignError("a worker's cpotts has another stream version; install the same one")
     result, seconds = _timed_piece(result, sweeps)
     return _packing.packed(result, {}), seconds
 
@@ -105,21 +114,27 @@ def _sealed_call() -> Callable[[bytes, _packing.Shared], bytes]:
     A nested function travels by value. So the scheduler needs no cpotts, and a worker without
     it fails the task, where it would otherwise drop the scheduler's message in silence.
     """
+    home, code = __name__, _CODE
 
     def cpotts_piece(call: bytes, shared: dict[str, Any]) -> bytes:
+        from importlib import import_module, util
+
         from distributed import get_worker
 
         worker = f"the worker {get_worker().address}"
         try:
             try:
-                function, *arguments = pickle.loads(call)
+                theirs = getattr(import_module(home), "_CODE", None)
             except (ImportError, AttributeError) as error:
-                raise ImportError(f"{worker} lacks cpotts ({error})") from None
+                if not util.find_spec("cpotts_kernel"):
+                    raise ImportError(f"{worker} lacks cpotts ({error})") from None
+                raise ImportError(f"{worker} has another version of cpotts ({error})") from None
+            if theirs != code:  # it might take the same run for another model
+                raise ImportError(f"{worker} has another version of cpotts, or a changed copy")
+            function, *arguments = pickle.loads(call)
             return pickle.dumps(function(*arguments, shared))
         except OSError as error:  # at the client, it would look like a lost connection
-            raise RuntimeError(
-                f"{worker} failed: {error}; once that is mended, {_RESUME}"
-            ) from None
+            raise RuntimeError(f"{worker} failed: {error}; once that is mended, {RESUME}") from None
 
     return cpotts_piece
 
@@ -139,15 +154,17 @@ class _Cluster:
         try:
             yield
         except ImportError as error:
-            raise CampaignError(f"{error}; install the same version there, and {_RESUME}") from None
+            raise CampaignError(
+                f"{error}; install the same one there and restart it, and {RESUME}"
+            ) from None
         except KilledWorker:
             raise CampaignError(
-                f"one run's workers died repeatedly, perhaps for lack of memory or time; {_RESUME}"
+                f"one run's workers died repeatedly, perhaps for lack of memory or time; {RESUME}"
             ) from None
         except Exception as error:
             if self.client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise ConnectionError(f"lost the Dask scheduler at {self.address}; {_RESUME}") from None
+            raise ConnectionError(f"lost the Dask scheduler at {self.address}; {RESUME}") from None
 
     def capacity(self) -> int:
         with self._short_errors():
@@ -163,7 +180,7 @@ class _Cluster:
             self.last_seen_workers = None
             print(
                 f"\ncpotts: the Dask scheduler at {self.address} has no workers; waiting for one. "
-                f"After Ctrl-C, {_RESUME}",
+                f"After Ctrl-C, {RESUME}",
                 file=sys.stderr,
             )
         return 1 + 2 * count  # an adaptive cluster grows only if tasks are waiting

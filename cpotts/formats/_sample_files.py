@@ -5,10 +5,13 @@ import math
 import re
 from typing import NamedTuple
 
+from cpotts.formats._warn import warn_caller
+
 #: In order of preference: a comma may also be a decimal mark, and a space mere padding.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _COMMENT = re.compile(r"#(?!DIV/0!|NUM!|N/A|VALUE!|REF!|NAME\?).*|^\s*(%|!|@|//).*")
 _WORDS = {"∞": math.inf, "+∞": math.inf, "#DIV/0!": math.nan, "#NUM!": math.nan}
+_THOUSANDS = re.compile(r"\+?[1-9]\d{0,2},\d{3}")
 _UNIT = r"(\s*[(\[/_].*)?"
 _R_NAME = re.compile(f"(r|x|distance|dist|radius|separation){_UNIT}", re.IGNORECASE)
 _PHI_NAME = re.compile(f"(phi|φ|ϕ|u|v|y|potential|energy){_UNIT}", re.IGNORECASE)
@@ -47,16 +50,25 @@ def _is_header(fields: list[str]) -> bool:
     return _number(first) is None and not re.match(r"[-+−]?[.,]?\d", first)
 
 
-def _columns(header: list[str], rows: dict[int, list[str]]) -> tuple[int, int]:
-    """Return where r and φ are: by the header's names, or else as the only two columns."""
+def _places(pattern: re.Pattern[str], header: list[str]) -> list[int]:
+    return [i for i, name in enumerate(header) if pattern.fullmatch(name)]
+
+
+def _columns(headers: list[list[str]], rows: dict[int, list[str]]) -> tuple[int, int]:
+    """Return where r and φ are: by the nearest header that names both, or as the only columns."""
     used = sorted({i for fields in rows.values() for i, field in enumerate(fields) if field})
-    r, phi = (
-        [i for i, name in enumerate(header) if pattern.fullmatch(name)]
-        for pattern in (_R_NAME, _PHI_NAME)
-    )
     widths = {len(fields) for fields in rows.values()}
-    if len(r) == len(phi) == 1 and widths == {len(header)}:
-        return r[0], phi[0]
+    fitting = [header for header in headers if widths == {len(header)}]
+    for header in reversed(fitting):
+        if len(r := _places(_R_NAME, header)) == len(phi := _places(_PHI_NAME, header)) == 1:
+            return r[0], phi[0]
+    for header in fitting if len(used) == 2 else ():
+        turned = _places(_PHI_NAME, header) == used[:1] or _places(_R_NAME, header) == used[1:]
+        if turned and all(header[i].isidentifier() for i in used):
+            warn_caller(
+                f"the header {header} suggests another order, but the first column is taken as r; "
+                "name the columns r and phi"
+            )
     if len(used) == 2:
         return used[0], used[1]
     counts = {line: sum(map(bool, fields)) for line, fields in rows.items()}
@@ -70,12 +82,17 @@ def _columns(header: list[str], rows: dict[int, list[str]]) -> tuple[int, int]:
     )
 
 
-def _refuse_mixed_marks(cells: list[tuple[int, str]]) -> None:
+def _check_marks(cells: list[tuple[int, str]]) -> None:
     comma, point = (next((cell for cell in cells if mark in cell[1]), None) for mark in ",.")
     if comma and point:
         raise ValueError(
             f"line {comma[0]} has {comma[1]} and line {point[0]} has {point[1]}; use one decimal "
             "mark throughout, and none between thousands"
+        )
+    if comma and all(_THOUSANDS.fullmatch(text) for _, text in cells if "," in text):
+        warn_caller(
+            f"line {comma[0]}: {comma[1]} is read as {_number(comma[1]):g}; if the comma marks "
+            f"thousands, write {comma[1].replace(',', '')}"
         )
 
 
@@ -84,8 +101,11 @@ def parse_samples(text: str) -> Samples:
     written = dict(enumerate(text.rstrip("\x1a").split("\n"), 1))
     lines = {n: _COMMENT.sub("", line) for n, line in written.items()}
 
-    def rows_of_numbers(separator: str) -> int:
-        return sum(_count_numbers(_fields(line, separator)) >= 2 for line in lines.values())
+    def rows_of_numbers(separator: str) -> tuple[int, int]:
+        """Count the rows with two numbers or more, and then those that have nothing else."""
+        split = (list(filter(None, _fields(line, separator))) for line in lines.values())
+        pure = [count == len(row) for row in split if (count := _count_numbers(row)) >= 2]
+        return len(pure), sum(pure)
 
     separator = max(_SEPARATORS, key=rows_of_numbers)
     split = {n: fields for n, line in lines.items() if any(fields := _fields(line, separator))}
@@ -100,14 +120,15 @@ def parse_samples(text: str) -> Samples:
                 f"line {above}: {written[above]!r} is neither a row of numbers nor a header; "
                 "mend it, or put # before it"
             )
-    else:  # NumPy writes its header as a comment
-        header = _fields(written.get(first - 1, "").lstrip("#% "), separator)
-    columns = _columns(header, rows)
+    # NumPy writes its header as a comment. A plain one counts before that.
+    comments = [written[n].lstrip("#%!@/ ") for n in range(1, first) if n not in split]
+    headers = [_fields(line, separator) for line in comments]
+    columns = _columns(headers + [split[n] for n in split if n < first], rows)
     cells = [(n, row[i] if i < len(row) else "") for n, row in rows.items() for i in columns]
     values = []
     for n, cell in cells:
         if (value := _number(cell)) is None:
             raise ValueError(f"line {n}: expected a number such as 0.25 or inf, not {cell!r}")
         values.append(value)
-    _refuse_mixed_marks(cells)
+    _check_marks(cells)
     return Samples(list(rows), values[::2], values[1::2])

@@ -1,9 +1,11 @@
-"""What differs between systems: encodings, denials, cores and terminals."""
+"""What differs between systems: encodings, denials, cores, memory and terminals."""
 
 import codecs
 import errno
+import math
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -34,3 +36,21 @@ def cores() -> int:
 def is_watched() -> bool:
     """Tell whether a person at a terminal or a notebook would see a progress bar."""
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def is_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
+
+
+def memory() -> float:
+    """Return the most bytes that this process may use, as far as the system tells."""
+    limits = [math.inf]
+    with suppress(ImportError, OSError, ValueError):
+        import resource
+
+        limits += [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+        limits += [
+            resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+        ]
+        limits += [int(Path("/sys/fs/cgroup/memory.max").read_text())]
+    return min(limit for limit in limits if limit > 0)

@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
@@ -66,9 +67,21 @@ def write_atomically(path: Path, write: Callable[[Any], object]) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             patiently(lambda: os.replace(file.name, path))
-        except BaseException:
+        except BaseException as error:
             remove(Path(file.name))
+            if isinstance(error, OSError) and error.strerror and not error.filename:
+                error.strerror = f"cannot write {path}: {error.strerror}"
             raise
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder outlast a power cut, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def refuse_foreign(path: Path, option: str = "--out", within: int = -1) -> None:

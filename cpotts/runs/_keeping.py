@@ -3,6 +3,7 @@
 import numpy as np
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.runs import _bins, _joint
 from cpotts.runs._columns import COLUMNS, SERIES_PREFIX, TABLES, set_table
 from cpotts.runs._multicanonical import count_passages, flat_range, order_as_wrapping
@@ -14,13 +15,12 @@ from cpotts_kernel import Array
 
 def _rows(spec: RunSpec, trace: ck.Trace | ck.Invasion) -> dict[str, Array]:
     """Return a row for each sweep. What the sampler does not measure is stored as 0."""
-    particles = np.rint(trace.rho * spec.volume)
-    known = {"particles": particles, "largest": np.rint(trace.gamma * particles)}
-    known["proposals"] = np.rint(getattr(trace, "z", 0 * particles) * spec.volume)
-    rows = {
-        name: known[name] if name in known else getattr(trace, name, 0 * particles)
-        for name in (*TABLES["sweep"], *extra_columns(spec.recorded))
-    }
+    series = _kernel.as_measured(trace)
+    particles = np.rint(series["rho"] * spec.volume)
+    known = {**series, "particles": particles, "largest": np.rint(series["gamma"] * particles)}
+    known["proposals"] = np.rint(series.get("z", 0 * particles) * spec.volume)
+    names = (*TABLES["sweep"], *extra_columns(spec.recorded))
+    rows = {name: known.get(name, 0 * particles) for name in names}
     return {name: column.astype(COLUMNS.get(name, column.dtype)) for name, column in rows.items()}
 
 
@@ -50,9 +50,9 @@ def keep_sums(spec: RunSpec, data: dict[str, Array], run: ck.Run, first: int) ->
             data[name] = data[name] + sums if len(data[name]) else sums
     else:
         before, last = (int(data[name].sum()) for name in TABLES["trip"])
-        order = order_as_wrapping(run.model, run.gamma, run.wrapping)
-        peaks = flat_range(log_weights)
-        passages, last = count_passages(run.clusters, order, run.model.d, peaks, last)
+        series, peaks = _kernel.as_measured(run), flat_range(log_weights)
+        order = order_as_wrapping(run.model, series["gamma"], series["wrapping"])
+        passages, last = count_passages(series["clusters"], order, run.model.d, peaks, last)
         set_table(data, "trip", [before + passages], [last])
     finished = first + len(run.rho) == spec.sweeps
     if spec.keep == "histograms":

@@ -47,6 +47,16 @@ class RawResult:
     #: The chain's state, while the run is unfinished.
     state: dict[str, Array] = field(default_factory=dict)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RawResult):
+            return NotImplemented
+        return self is other or (
+            (self.spec, self.done) == (other.spec, other.done) and self.checksum == other.checksum
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.spec.q, self.spec.z, self.spec.sides, self.spec.replica, self.done))
+
     def __repr__(self) -> str:
         progress = "" if self.finished else f", after {self.done} sweeps"
         return f"<Result of {self.spec}{progress}>"
@@ -98,7 +108,7 @@ class RawResult:
             values = observable(name, self.spec).series(self.data, self.spec)
         else:
             values = np.full(len(self.data["particles"]), self.spec.z if name == "z" else np.nan)
-        return values if burn_in else values[self.spec.burn_in :]
+        return values[0 if burn_in else self.spec.burn_in :].copy()  # the caller may change it
 
     # The series under the names that a live run has for them.
     particles, rho, gamma, d_perc, clusters, wrapping = map(
@@ -146,7 +156,7 @@ class RawResult:
         spec, log_weights = self.spec, self.log_weights
         if spec.keep == "histograms":
             names = (*TABLES["bin"], *extra_sums(spec.recorded))
-            return {name: self.data.get(name, np.zeros(0)) for name in names}
+            return {name: self.data.get(name, np.zeros(0)).copy() for name in names}
         if spec.keep == JOINT:
             if not self.finished:
                 raise ValueError(f"a run with keep = 'joint' must be finished, unlike {spec}")

@@ -11,6 +11,7 @@ from typing import Any
 
 import cpotts_kernel as ck
 from cpotts.formats import potentials
+from cpotts.formats._walled import Walled
 from cpotts.formats.fields import Field
 from cpotts.runs._cost import guessed_seconds
 from cpotts.runs._parameters import PARTS, part_names, parts_in
@@ -148,7 +149,8 @@ class RunSpec:
     def model(self) -> ck.Model:
         """The model to simulate. An invaded run, which has no z, has none."""
         parts = {name: part.restored(getattr(self, name)) for name, part in PARTS.items()}
-        return ck.Model(self.q, self.z, self.T, self.sides, **parts)
+        kind = Walled if self.field and self.field.walls else ck.Model
+        return kind(self.q, self.z, self.T, self.sides, **parts)
 
     @property
     def potential_name(self) -> str:

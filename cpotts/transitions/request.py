@@ -60,7 +60,7 @@ class Request:
                 raise TypeError(f"{name} must be a whole number, not {value!r}")
             vars(self)[name] = int(value)
         if not 0 <= self.seed < 2**63:
-            raise ValueError(f"seed must be from 0 to 2^63, not {self.seed}")
+            raise ValueError(f"seed must be from 0 to 2^63 - 1, not {self.seed}")
         if self.d == 1:
             raise ValueError(
                 "there is no transition for d = 1: at any z and T, gaps longer than the range "

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 import cpotts_kernel as ck
+from cpotts import _kernel
 from cpotts.analysis.statistics import Estimate
 from cpotts.campaigns.archive import Archive, ArchiveError, read_plan
 from cpotts.campaigns.campaign import parse_campaign, read_campaign
 from cpotts.campaigns.runner import CHECKPOINT_SECONDS, Workplace, workplace
 from cpotts.campaigns.summary import listing
 from cpotts.formats import potentials
+from cpotts.formats._warn import warn_caller
 from cpotts.formats.files import SIGNATURE, refuse_foreign, write_atomically
 from cpotts.pictures._plain_style import plain_style
 from cpotts.runs._parameters import PARTS
@@ -93,7 +95,7 @@ def _draw(found: Transition, path: Path) -> None:
 
 def locate(
     q: float,
-    T: float = 0.0,
+    T: float = _kernel.NO_T,
     d: int = 2,
     *,
     out: str | Path | None = None,
@@ -118,6 +120,9 @@ def locate(
     """
     shells = potentials.as_potential(potential), potentials.as_background(background)
     request = Request(q, T, d, error, seed, max_minutes, *shells)
+    for name, part in zip(("potential", "background"), shells, strict=True):
+        if T is _kernel.NO_T and (doubt := _kernel.cold_doubt(name, part)):
+            warn_caller(doubt)
     with workplace(
         out, workers, scheduler, checkpoint_seconds=checkpoint_seconds, progress=progress
     ) as place:

@@ -21,7 +21,6 @@ from cpotts.analysis.results import package_versions
 from cpotts.campaigns.archive import ARCHIVE, Archive, ArchiveError, load_archive, write_archive
 from cpotts.campaigns.campaign import read_campaign
 from cpotts.campaigns.runner import workplace
-from cpotts.campaigns.workers import cluster
 from cpotts.formats._system import is_watched
 from cpotts.formats.files import write_atomically
 from cpotts.transitions.plan import next_step
@@ -62,26 +61,6 @@ def _in_answer(request: Request, runs: Archive, path: Path) -> Iterator[str]:
         yield from _differences.in_answer(path.name, json.loads(_text(path)), remade)
     except json.JSONDecodeError as error:
         yield f"{path.name} is missing or damaged ({error})"
-
-
-def refuse_other_kernels(scheduler: str) -> None:
-    """Make sure that the record names the kernel of the workers, those that have joined so far."""
-
-    def kernel_sha256() -> str:  # nested, so that it travels by value
-        from importlib.util import find_spec
-
-        found = find_spec("cpotts_kernel")
-        source = Path(found.origin or "").read_bytes() if found else b""
-        # As digest does, which the worker may lack or have in another version.
-        return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
-
-    workers: Any
-    with cluster(scheduler) as workers:
-        for worker, theirs in workers.client.run(kernel_sha256).items():
-            if theirs != KERNEL_SHA256:
-                raise RuntimeError(
-                    f"the worker {worker} lacks this cpotts_kernel.py; install this checkout there"
-                )
 
 
 @dataclass(frozen=True)

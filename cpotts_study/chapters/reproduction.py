@@ -19,7 +19,6 @@ from cpotts_study.chapters._remaking import (
     SURVEYS,
     TABLES,
     Remaker,
-    refuse_other_kernels,
 )
 from cpotts_study.chapters._verdicts import DIFFERS, SAME, Verdict
 from cpotts_study.chapters.book_data import ROOT, _need_checkout
@@ -115,8 +114,6 @@ def _reproduce(options: argparse.Namespace, root: Path) -> int:
     names = _chosen(options.names, list(tasks), list(_searches(remaker)))
     if not options.report:
         _verdicts.read(remaker.record)  # if it is damaged, say so before hours of work
-        if options.scheduler:
-            refuse_other_kernels(options.scheduler)
         for number, name in enumerate(names, 1):
             print(f"{name} ({number} of {len(names)})", flush=True)
             verdicts = tasks[name]()

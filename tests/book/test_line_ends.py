@@ -4,14 +4,12 @@ import hashlib
 import os
 import shutil
 import subprocess
-import sys
-from contextlib import nullcontext
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import cpotts_kernel as ck
+from cpotts.campaigns import workers
 from cpotts_study.chapters import _remaking, _verdicts
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -52,18 +50,12 @@ def test_a_kernel_with_crlf_is_the_same_kernel(tmp_path: Path) -> None:
     assert _verdicts.digest(tmp_path / "cpotts_kernel.py") == _remaking.KERNEL_SHA256
 
 
-def test_a_worker_may_differ_in_line_ends_alone(
-    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
-) -> None:
-    workers = SimpleNamespace(client=SimpleNamespace(run=lambda task: {"far": task()}))
-    monkeypatch.setattr(_remaking, "cluster", lambda _: nullcontext(workers))
-    theirs = tmp_path / "cpotts_kernel.py"
-    monkeypatch.setattr(sys.modules["cpotts_kernel"].__spec__, "origin", str(theirs))
-    theirs.write_bytes(crlf(KERNEL))
-    _remaking.refuse_other_kernels("")
-    theirs.write_bytes(crlf(KERNEL + b"# another\n"))
-    with pytest.raises(RuntimeError, match="the worker far lacks"):
-        _remaking.refuse_other_kernels("")
+def test_a_worker_may_differ_in_line_ends_alone(tmp_path: Path) -> None:
+    def digest(source: bytes) -> str:
+        (tmp_path / "cpotts_kernel.py").write_bytes(source)
+        return workers._source_digest(tmp_path / "cpotts_kernel.py", tmp_path)
+
+    assert digest(KERNEL) == digest(crlf(KERNEL)) != digest(KERNEL + b"# another\n")
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs Git")

@@ -278,10 +278,12 @@ def test_a_dask_cluster_does_the_runs_if_it_has_this_kernel(root, monkeypatch, c
         n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", **local
     ) as cluster:
         assert main(["small", "--scheduler", cluster.scheduler_address], root) == 0
-        monkeypatch.setattr(_remaking, "KERNEL_SHA256", "another")
+        sealed = workers._sealed_call()
+        monkeypatch.setattr(workers, "_sealed_call", lambda: sealed)
+        monkeypatch.setattr(workers, "_CODE", "another")
         assert main(["other", "--scheduler", cluster.scheduler_address], root) == 2
     assert verdicts(root) == {"small": "same"}
-    assert "lacks this cpotts_kernel.py" in capsys.readouterr().err
+    assert "has another version of cpotts" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

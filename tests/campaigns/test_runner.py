@@ -5,6 +5,7 @@ import json
 import os
 import re
 import select
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,6 +18,7 @@ import cpotts_kernel as ck
 from cpotts import cli
 from cpotts.campaigns import archive
 from cpotts.campaigns.runner import run_campaign
+from tests.support.paths import ROOT
 
 TEXT = """seed = 1
 [[runs]]
@@ -310,6 +312,22 @@ def test_dask_names_a_worker_without_cpotts(short, dask):
     status, error = last_words(dask.campaign(short))
     assert status == 1 and "Traceback" not in error
     assert re.search(r"the worker tcp://127.0.0.1:\d+ lacks cpotts", error)
+
+
+@posix_only
+@pytest.mark.parametrize("change", ["an edit", "no library"])
+def test_dask_names_a_worker_with_other_code(short, dask, change, tmp_path, monkeypatch):
+    other = tmp_path / "other"
+    shutil.copytree(ROOT / "cpotts", other / "cpotts")
+    edited = other / "cpotts" / ("runs/spec.py" if change == "an edit" else "__init__.py")
+    edited.write_text(edited.read_text() + ("# x" if change == "an edit" else "raise ImportError"))
+    dask.scheduler()
+    with monkeypatch.context() as patch:
+        patch.chdir(other)
+        dask.worker()
+    status, error = last_words(dask.campaign(short))
+    assert status == 1 and re.search(r"worker tcp://\S+ has another version of cpotts", error)
+    assert not archive.read_folder(tmp_path / "out")
 
 
 def test_dask_names_a_workers_own_error(short, tmp_path, monkeypatch, capsys):

@@ -66,6 +66,6 @@ def test_a_models_own_frames_pass_quietly(use, model):
 @pytest.mark.filterwarnings("error")
 def test_a_frame_is_still_only_its_particles():
     final = ck.simulate(M(3, 1.5, L=8), 5, seed=1).final
-    assert pickle.dumps(final) == pickle.dumps(*by_hand([final]))
+    assert set(vars(pickle.loads(pickle.dumps(final)))) == {"positions", "types"}
     assert len(dataclasses.astuple(final)) == 2
     ck.simulate(M(4, 1.5, L=16), 1, start=final, seed=1)
