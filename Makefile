@@ -46,6 +46,7 @@ benchmark: compile
 	$(BIN)/python tests/benchmarks/against_release.py
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/fields_and_cores.py
+	$(BIN)/python tests/benchmarks/time_to_an_error.py
 
 reproduce: compile  ## remake the data in _build/ and compare; takes CAMPAIGNS, and WORKERS or SCHEDULER
 	$(BIN)/python -m cpotts_study.chapters.reproduction $(CAMPAIGNS) \
@@ -56,7 +57,7 @@ verify: $(READY)
 
 # Fill Numba's cache once, so that parallel tests and notebooks need not each compile.
 compile: $(READY)
-	$(BIN)/python -c "import cpotts_kernel as ck; [ck.simulate(ck.Model(q, 1, L=4), 1).graph() for q in (2, 3)]"
+	$(BIN)/python -c "import cpotts_kernel as ck; [ck.simulate(ck.Model(q, 1, L=4), 1).graph() for q in (2, 4)]"
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -c "import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else 'Python 3.11 to 3.14 is needed; name one, as in make PYTHON=python3.14')"

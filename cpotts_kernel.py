@@ -33,6 +33,7 @@ import copy
 import dataclasses
 import functools
 import gc
+import importlib
 import itertools
 import math
 import numbers
@@ -52,12 +53,6 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, Flags
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.typing.templates import AttributeTemplate
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
@@ -76,6 +71,7 @@ __all__ = [
     "Graph",
     "Invasion",
     "Model",
+    "PerfectSample",
     "Potential",
     "Run",
     "State",
@@ -90,6 +86,7 @@ __all__ = [
     "free_space",
     "initial_configuration",
     "invade",
+    "perfect_samples",
     "simulate",
 ]
 
@@ -113,7 +110,12 @@ HISTOGRAM_UNIT = 2**32
 _RANGE = 1.0  # of the step
 _BINS = 100  # in each cluster-size histogram
 _MOST_COUNTS = 10**9  # in a run's ``type_counts``
-_RECORDED = ("type_counts",)  # the series that options add
+#: The options that record more in each sweep, and the series of a ``Trace`` that each adds.
+_RECORDED = {
+    "count_types": "type_counts",
+    "energy": "total_energy",
+    "cluster_moments": "cluster_moments",
+}
 
 # Typed as Any: in jitted code these follow Numba's rules, which mypy does not know.
 int32: Any = np.int32
@@ -122,7 +124,6 @@ int64: Any = np.int64
 uint64: Any = np.uint64
 float32: Any = np.float32
 intrinsic: Any = extending.intrinsic
-njit: Any = numba.njit
 
 Array = NDArray[Any]
 Progress = Callable[[int, int], object] | bool | None
@@ -133,56 +134,26 @@ _Particle = Any  # a record of type _PARTICLE
 _Point = tuple[Any, Any, Any]  # float32 coordinates within a cell; unused axes are 0
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Jitted code allocates nothing, so it can do without reference counting (_nrt).
-_JIT: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_JIT["pipeline_class"] = lambda *arguments: _Compiler(*arguments)  # of section 5
-
-
-def _inline(function: _Function) -> _Function:
-    """Compile a small part that melts into its callers."""
-    return njit(forceinline=True, no_cpython_wrapper=True, **_JIT)(function)
-
-
-def _part(function: _Function) -> _Function:
-    """Compile a part that only other jitted code calls."""
-    return njit(no_cpython_wrapper=True, **_JIT)(function)
-
-
-class _ForgivingCache(FunctionCache):
-    """Numba's cache, but a full disk or a damaged file costs only a compilation."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        return self._attempt(super().load_overload, *arguments)
-
-    def save_overload(self, *arguments: Any) -> None:
-        self._attempt(super().save_overload, *arguments)
-
-    def _attempt(self, action: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return action(*arguments)
-        except Exception:  # unpickling a damaged file can raise anything
-            # The index is saved first, so it may now point to an older kernel's code.
-            with contextlib.suppress(OSError):
-                os.remove(self._cache_file._index_path)
-            return None
+#: The functions that section 5 hands to Numba, and what each is for.
+_ROLES: dict[str, str] = {}
 
 
 def _entry(function: _Function) -> _Function:
-    """Compile a function that Python calls: without the GIL, and cached if possible."""
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    """Mark a jitted function that Python calls."""
+    _ROLES[function.__name__] = "entry"
+    return function
 
-        def refuse(*_: Any) -> None:
-            raise RuntimeError(
-                "cpotts_kernel cannot run uncompiled, as it uses machine instructions; "
-                "unset NUMBA_DISABLE_JIT"
-            )
 
-        return refuse  # type: ignore[return-value]
-    compiled = njit(nogil=True, **_JIT)(function)
-    with contextlib.suppress(RuntimeError):  # no cache folder is writable
-        compiled._cache = _ForgivingCache(function)
-    compiled.compile = lambda signature: _compile_entry(compiled, signature)
-    return compiled
+def _part(function: _Function) -> _Function:
+    """Mark a jitted function that only other jitted code calls."""
+    _ROLES[function.__name__] = "part"
+    return function
+
+
+def _inline(function: _Function) -> _Function:
+    """Mark a small part that melts into its callers."""
+    _ROLES[function.__name__] = "inline"
+    return function
 
 
 # ======================================================================================
@@ -375,6 +346,7 @@ _FEATURES: dict[str, _Feature] = {
         "q that is not whole", "q must be a whole number, not {0.q},", lambda m: m.q % 1
     ),
     "small q": _Feature("q below 1", "q must be at least 1, not {0.q},", lambda m: m.q < 1),
+    "other q": _Feature("q other than 2", "q must be 2, not {0.q},", lambda m: m.q != 2),
     "temperature": _Feature("T above 0", "T must be 0, not {0.T},", lambda m: m.T > 0),
     "potential": _Feature(
         "another potential than the step",
@@ -413,25 +385,25 @@ _SAMPLERS = {
         "the systematic scan",
         code=0,
         function="simulate",
-        measures=("clusters", "d_perc", "count_types"),
+        measures=("clusters", "d_perc", "count_types", "energy", "cluster_moments"),
         refuses=dict.fromkeys(("fractional q", "small q"), "redraws each type in turn"),
     ),
     "random-scan": _Sampler(
         "the random scan",
         code=1,
         function="simulate",
-        measures=("clusters", "d_perc"),
+        measures=("clusters", "d_perc", "cluster_moments"),
         refuses={"small q": "deletes each cluster with the chance 1/q"}
-        | dict.fromkeys(("unequal types", "count_types"), "has no types"),
+        | dict.fromkeys(("unequal types", "count_types", "energy"), "has no types"),
     ),
     "birth-death": _Sampler(
         "the birth-death sampler",
         code=2,
         function="simulate",
-        measures=("clusters", "d_perc"),
+        measures=("clusters", "d_perc", "cluster_moments"),
         refuses=dict.fromkeys(("temperature", "potential"), "joins all pairs within the range 1")
         | dict.fromkeys(("background", "pixels"), "weighs a birth by the clusters alone")
-        | dict.fromkeys(("unequal types", "count_types"), "has no types")
+        | dict.fromkeys(("unequal types", "count_types", "energy"), "has no types")
         | {"log_weights": "has no whole sweeps to accept or reject"},
     ),
     "invaded": _Sampler(
@@ -444,9 +416,20 @@ _SAMPLERS = {
         | dict.fromkeys(("unequal types", "pixels", "factor"), "finds the activity itself")
         | {"log_weights": "samples no Gibbs measure"},
     ),
+    "perfect": _Sampler(
+        "coupling from the past",
+        code=4,
+        function="perfect_samples",
+        measures=(),
+        refuses=dict.fromkeys(
+            ("other q", "background", "log_weights"),
+            "needs a step that keeps configurations in order: more of one type, less of the other",
+        ),
+    ),
 }
 #: Weights accept or reject whole sweeps. In reverse, a sweep visits the types in the other order.
 _WEIGHTS_REFUSE = {"unequal types": "needs a sweep that is reversible, and so equal types"}
+_MOMENTS_REFUSE = {"unequal types": "needs every cluster to take each type with the chance 1/q"}
 #: The names that :func:`simulate` takes as ``sampler``.
 SAMPLERS = tuple(name for name, sampler in _SAMPLERS.items() if sampler.function == "simulate")
 
@@ -461,11 +444,16 @@ def simulate(
     *,
     log_weights: ArrayLike | None = None,
     count_types: bool = False,
+    energy: bool = False,
+    cluster_moments: bool = False,
     progress: Progress = None,
     tuned: bool = True,
     stop: threading.Event | None = None,
 ) -> Run:
-    """Run ``burn_in`` sweeps and then ``sweeps`` measured ones.
+    """Run ``burn_in`` sweeps of a :class:`Model` and then ``sweeps`` measured ones.
+
+    The result is a :class:`Run`, with a value of each observable for every sweep. The same whole
+    number as ``seed`` gives the same run; without one, a seed is drawn and kept in ``run.seed``.
 
     ``start`` is "ordered", "disordered" or "crystal" (see :func:`initial_configuration`),
     a :class:`Configuration`, or the ``state`` of an earlier run. A state brings its own
@@ -490,7 +478,9 @@ def simulate(
     holds for all larger K. A state brings its weights along, unless others are given;
     ``[0]`` stands for none.
 
-    With ``count_types``, the systematic scan records each type's count in ``type_counts``.
+    Three options record more in each sweep, and change nothing else: ``count_types`` the number of
+    particles of each type, ``energy`` the energy, and ``cluster_moments`` the sums over clusters
+    that give the magnetisation's moments and the correlation length with smaller errors.
 
     ``progress`` is True for a bar, False for none, or a function of the sweeps done and
     their total; by default a bar shows in a terminal only. ``tuned=False`` turns off the
@@ -499,7 +489,9 @@ def simulate(
     """
     sampler, seed, weights = _checked_chain(model, start, seed, sampler, log_weights)
     sweeps, burn_in = _checked_length("sweeps", sweeps, burn_in, progress)
-    _check_recording(sampler, "count_types", count_types)
+    options = {"count_types": count_types, "energy": energy, "cluster_moments": cluster_moments}
+    for option, wanted in options.items():
+        _check_recording(model, sampler, option, wanted)
     if count_types and (burn_in + sweeps) * model.q > _MOST_COUNTS:
         raise ValueError(f"count_types takes at most {_MOST_COUNTS:.0e} counts, q for each sweep")
     for doubt in [] if isinstance(start, State) else _doubts(model):
@@ -511,12 +503,19 @@ def simulate(
     def begin() -> State:
         return start if isinstance(start, State) else _first_state(model, sampler, start, seed)
 
+    shapes = {"count_types": (int(model.q),), "energy": (), "cluster_moments": (3,)}
+    recorded = {
+        _RECORDED[option]: np.zeros((burn_in + sweeps, *shapes[option]), kind)
+        for option, kind in zip(options, (int64, float, float), strict=True)
+        if options[option]
+    }
+
     def job(halt: Array) -> tuple[_Record, dict[str, Array]]:
         if sampler == "birth-death":
-            attempt = functools.partial(_climb, begin(), sweeps, burn_in, progress, halt)
+            attempt = functools.partial(_climb, begin(), sweeps, burn_in, progress, recorded, halt)
         else:
-            options = not isinstance(start, State), sweeps, burn_in, progress, bool(tuned)
-            attempt = functools.partial(_scan, begin, *options, weights, bool(count_types), halt)
+            plan = not isinstance(start, State), sweeps, burn_in, progress, bool(tuned)
+            attempt = functools.partial(_scan, begin, *plan, weights, recorded, halt)
         return _with_enough_room(max(expected, _size_of(start)), attempt)
 
     slow = expected > 100 if sampler == "birth-death" else _effort(model) > 2e6
@@ -533,8 +532,9 @@ def simulate(
     )
     vars(run)["_earlier_salts"] = _earlier_salts(model, start)
     for trace, rows in (run.burn_in, slice(burn_in)), (run, slice(burn_in, None)):
-        if count_types:
-            vars(trace)["_type_counts"] = record.type_counts[rows]
+        vars(trace).update({f"_{name}": series[rows] for name, series in recorded.items()})
+        if energy:
+            vars(trace)["_energy"] = recorded["total_energy"][rows] / model.volume
         _remember(trace)
     return run
 
@@ -589,6 +589,25 @@ class Trace:
     def type_counts(self) -> Array | None:
         """[sweep, type]: the number of particles, if the run was asked to ``count_types``."""
         return vars(self).get("_type_counts")  # not a field: programs take each field for a series
+
+    @property
+    def total_energy(self) -> Array | None:
+        """H, the sum of φ over unlike pairs and of ψ over all, if the run has ``energy``."""
+        return vars(self).get("_total_energy")
+
+    @property
+    def energy(self) -> Array | None:
+        """The same per volume, H / V."""
+        return vars(self).get("_energy")
+
+    @property
+    def cluster_moments(self) -> Array | None:
+        """[sweep, 3]: S₂, S₄ and F, if the run has ``cluster_moments``.
+
+        They sum over the clusters the square of the size, its fourth power, and the squared
+        modulus of Σ exp(i k x). Here k is 2π / L along the longest side, or the mean over several.
+        """
+        return vars(self).get("_cluster_moments")
 
     def __repr__(self) -> str:
         return f"<Trace of {len(self.rho)} sweeps>"
@@ -894,7 +913,7 @@ def _sweep(
             return
         _measure(g, f, record, row, new, nodes)
         _retype(c, g, f, x, new, nodes)  # CSW 3
-        _count_types(c, record, row)
+        _record_types(c, f, record, row, new)
 
 
 # Cells --------------------------------------------------------------------------------
@@ -942,19 +961,19 @@ def _energy(
         while j >= oldest:
             square = _square(g, point, direction, particles[j])
             if square <= g.range_squared:
-                energy += _shell(shells, square).energy
+                energy += shells[_shell(shells, square)].energy
             j = g.earlier[j]
     return energy
 
 
 @_inline
 def _shell(shells: Array, square: _Word) -> Any:
-    """Find by bisection the shell that holds a squared distance in range."""
+    """Find by bisection the number of the shell that holds a squared distance in range."""
     low, count = 0, len(shells) - 1
     while count > 1:
         half = count // 2
         low, count = low + half * (shells[low + half - 1].square < square), count - half
-    return shells[low]
+    return low
 
 
 # CSW 1: new positions, by thinning (section 2.3) --------------------------------------
@@ -1081,7 +1100,7 @@ def _join(c: _Chain, g: _Grid, f: _Forest, particles: Array, i: int, directions:
             other = particles[j]
             square = _square(g, point, direction, other)
             if (other.tag == one.tag) & (square <= g.range_squared):
-                no_edge = _shell(c.shells, square).no_edge
+                no_edge = c.shells[_shell(c.shells, square)].no_edge
                 if _coin(c.salt, _fingerprint(one), _fingerprint(other), no_edge):
                     _unite(f, i, j, g.crossing[border, direction])
             j = g.earlier[j]
@@ -1261,6 +1280,8 @@ class _Record(NamedTuple):
     d_perc: Array
     type_counts: Array  # [row, type], with no columns unless they are wanted
     histogram_sums: Array  # the two histograms, one after the other
+    copies: Array  # of a few sweeps' particles, with their new type as tag and their root as node
+    copied: Array  # how many there are
 
     histograms: Array  # of one sweep, in particles
     watched: Array  # [cell]: it may meet the central square, or lies along a farthest side
@@ -1299,10 +1320,18 @@ def _measure_clusters(f: _Forest, r: _Record, row: int, particles: int, nodes: i
         r.histograms[i] = 0
 
 
-@_inline
-def _count_types(c: _Chain, r: _Record, row: int) -> None:
+@_part
+def _record_types(c: _Chain, f: _Forest, r: _Record, row: int, particles: Array) -> None:
+    """Count each type, and copy the particles for further measurements, if either is wanted."""
     for kind in range(r.type_counts.shape[1]):
         r.type_counts[row, kind] = c.first[kind + 1] - c.first[kind]
+    copies = r.copies[r.copied[0] :]
+    if len(r.copies) and not _must_halt(c, len(particles) <= len(copies)):
+        r.copied[0] += len(particles)
+        for i in range(len(particles)):
+            one = particles[i]
+            _create(copies[i], one.cell, (one.x, one.y, one.z), f.kind[one.node])
+            copies[i].node = f.parent[one.node]
 
 
 @_inline
@@ -1405,6 +1434,8 @@ def _new_record(model: Model, shape: Array, rows: int, room: int) -> _Record:
         d_perc=np.zeros(rows),
         type_counts=np.zeros((rows, 0), int64),
         histogram_sums=np.zeros(2 * _BINS, int64),
+        copies=np.empty(0, _PARTICLE),
+        copied=np.zeros(1, int64),
         histograms=np.zeros(2 * _BINS, int32),
         watched=watched,
         corner_row=corner_row,
@@ -1435,12 +1466,193 @@ def _as_measured(trace: Trace | Invasion) -> Mapping[str, Any]:
     """Return a trace's series by name, whatever a user has since done to its arrays."""
     if "_measured" in vars(trace):
         return vars(trace)["_measured"]
-    names = [field.name for field in dataclasses.fields(Trace)] + ["z", *_RECORDED]
+    names = [field.name for field in dataclasses.fields(Trace)] + ["z", *_RECORDED.values()]
     return {name: x for name in names if (x := getattr(trace, name, None)) is not None}
 
 
 def _remember(trace: Trace | Invasion) -> None:
     vars(trace)["_measured"] = {name: x.copy() for name, x in _as_measured(trace).items()}
+
+
+# Further measurements: the energy, and the moments of the clusters --------------------
+# They are taken from copies of a few sweeps' particles. So they are compiled once for all samplers,
+# and only if they are wanted. All sums are of integers, and so do not depend on their order.
+
+_Advance = Callable[[int, int], None]  # does its work from one row of the record to another
+_MOST_COPIES = 2**17
+_TURN_BITS, _WAVE_UNIT = 10, 2.0**30
+
+
+def _with_options(
+    model: Model, shape: Array, work: _Workspace, recorded: Mapping[str, Array]
+) -> tuple[_Workspace, Callable[[_Advance], _Advance]]:
+    """Return a workspace that serves these series, and what makes a sampler fill them in."""
+    record = work.record._replace(type_counts=recorded.get("type_counts", work.record.type_counts))
+    room, measures = work.chain.half, []
+    if (energies := recorded.get("total_energy")) is not None:
+        for potential, like_too in (model.potential, False), (model.background, True):
+            if model.T and (potential or not like_too):
+                measures += _energy_meter(model, shape, work, potential, like_too, energies)
+    if "cluster_moments" in recorded:
+        waves, moments = (
+            _new_waves(model, shape, len(work.forest.size)),
+            recorded["cluster_moments"],
+        )
+        measures += [
+            lambda copies, counts, rows: _sum_clusters(waves, copies, counts, moments[rows])
+        ]
+    if not measures:
+        return work._replace(record=record), lambda advance: advance
+    # A sweep has seldom more than twice the particles that its room was made for.
+    sweeps = max(1, _MOST_COPIES // (room - _room_for(0) + 64))
+    record = record._replace(copies=np.empty(2 * _MOST_COPIES + room, _PARTICLE))
+
+    def measuring(advance: _Advance, start: int, stop: int) -> None:
+        for first in range(start, stop, sweeps):
+            rows, record.copied[0] = slice(first, min(first + sweeps, stop)), 0
+            advance(rows.start, rows.stop)
+            if energies is not None:
+                energies[rows] = 0  # an earlier attempt may have run out of room
+            for measure in measures:
+                if not work.chain.halt[0]:
+                    measure(record.copies, record.particles[rows], rows)
+            if work.chain.halt[0]:
+                return
+
+    return work._replace(record=record), lambda advance: functools.partial(measuring, advance)
+
+
+class _Tally(NamedTuple):
+    """One potential's pairs, shell by shell."""
+
+    shells: Array
+    heights: Array  # [shell]: 0 where it is so high that no pair is ever there
+    like_too: bool
+    pairs: Array  # [shell]
+    squares: Array  # of one fan
+
+
+def _energy_meter(
+    model: Model,
+    shape: Array,
+    work: _Workspace,
+    potential: Potential | None,
+    like_too: bool,
+    energies: Array,
+) -> list[Callable[..., None]]:
+    """Return what adds one potential's share to ``energies``, unless that is always 0."""
+    radii, scaled = shells = _energies(potential, model.T)
+    heights = np.where(np.isinf(scaled), 0, (potential or Potential(*_STEP_SHELLS))(radii))
+    if not heights.any():
+        return []
+    scratch = np.zeros(len(radii), int64), np.empty(_LANES, float32)
+    tally = _Tally(_shell_table(shells), heights, like_too, *scratch)
+    s, square = work.shortcuts, float32(radii[-1] ** 2)
+    if s.used and min(model.sides) > 2 * radii[-1]:
+        rimmed = s.rows._replace(range_squared=square)
+        add = functools.partial(_add_energy_fast, work.chain, work.grid, rimmed, s.sorting, s.edges)
+    else:  # the sweep's own grid may hold lists that the next sweep needs
+        grid = _new_grid(model, shape, work.chain.half)._replace(range_squared=square)
+        add = functools.partial(_add_energy, work.chain, grid)
+    return [lambda copies, counts, rows: add(tally, copies, counts, energies[rows])]
+
+
+@_entry
+def _add_energy(c: _Chain, g: _Grid, t: _Tally, copies: Array, counts: Array, total: Array) -> None:
+    """Add to each row's total the energy of the next so many copies. Pairs meet as in ``_join``."""
+    for row in range(len(counts)):
+        particles, copies = copies[: counts[row]], copies[counts[row] :]
+        _fill(g.head, -1)
+        _link(g, particles, int64(0), len(particles))
+        for i in range(len(particles)):
+            one = particles[i]
+            for direction in range(0 if c.halt[0] else len(g.shift) // 2 + 1):
+                cell = one.cell + g.step[g.border[one.cell], direction]
+                j = g.earlier[i] if direction == len(g.shift) // 2 else g.head[cell]
+                while j >= 0:
+                    square = _square(g, (one.x, one.y, one.z), direction, particles[j])
+                    if square <= g.range_squared and (t.like_too or particles[j].tag != one.tag):
+                        t.pairs[_shell(t.shells, square)] += 1
+                    j = g.earlier[j]
+        total[row] += _cash(t)
+
+
+@_part
+def _cash(t: _Tally) -> float:
+    """Return the energy of the pairs that were counted, and forget them."""
+    energy = 0.0
+    for shell in range(len(t.pairs)):
+        energy, t.pairs[shell] = energy + t.pairs[shell] * t.heights[shell], 0
+    return energy
+
+
+class _Waves(NamedTuple):
+    """The longest plane waves of the box. A phase is a share of a turn, in units of 2^-32."""
+
+    corners: Array  # [wave, cell]: the phase at its corner
+    along: Array  # [wave, axis]: what a unit of length adds to that
+    table: Array  # [coarse phase, (cosine, sine)], flat and times _WAVE_UNIT
+    sums: Array  # [root, (cosine, sine, size, nothing)], flat
+
+
+def _new_waves(model: Model, shape: Array, nodes: int) -> _Waves:
+    axes = [axis for axis, side in enumerate(model.sides) if side == max(model.sides)]
+    places = np.unravel_index(np.arange(shape.prod()), tuple(shape), order="F")
+    angles = [2 * math.pi * (k + 0.5) / 2**_TURN_BITS for k in range(2**_TURN_BITS)]
+    return _Waves(
+        corners=np.array([(places[axis] << 32) // shape[axis] for axis in axes], uint32),
+        along=np.eye(3, dtype=float32)[axes] * float32(2**32 / max(model.sides)),
+        table=np.ravel([(math.cos(a), math.sin(a)) for a in angles]) * _WAVE_UNIT,
+        sums=np.zeros(4 * nodes, int64),
+    )
+
+
+@_entry
+def _sum_clusters(w: _Waves, copies: Array, counts: Array, moments: Array) -> None:
+    """Fill in each row's S₂, S₄ and F, from the next so many copies."""
+    for row in range(len(counts)):
+        particles, copies = copies[: counts[row]], copies[counts[row] :]
+        second, fourth, fourier = int64(0), (uint64(0), uint64(0)), (uint64(0), uint64(0))
+        for wave in range(len(w.along)):
+            for root in range(_add_wave(w, wave, particles)):
+                sums = w.sums[4 * root :]
+                fourier, square = (
+                    _plus_square(_plus_square(fourier, sums[0]), sums[1]),
+                    sums[2] ** 2,
+                )
+                if wave == 0:
+                    second, fourth = second + square, _plus_square(fourth, square)
+                sums[0] = sums[1] = sums[2] = 0
+        moments[row, 0], moments[row, 1] = second, fourth[0] * 2.0**64 + fourth[1]
+        moments[row, 2] = (fourier[0] * 2.0**64 + fourier[1]) / _WAVE_UNIT**2 / len(w.along)
+
+
+@_inline
+def _plus_square(total: tuple[_Word, _Word], number: _Word) -> tuple[_Word, _Word]:
+    """Add a square to a sum of 128 bits, given by its high and its low word."""
+    high, low = _wide_product(abs(number), abs(number))
+    return total[0] + high + uint64(total[1] + low < low), total[1] + low
+
+
+@_inline
+def _add_wave(w: _Waves, wave: int, particles: Array) -> int:
+    """Add exp(i k x) to each particle's root, and return a number above all roots.
+
+    The wave is from a table, and to second order in the rest of its phase.
+    """
+    corners, table, sums, fine, last = w.corners[wave], w.table, w.sums, 32 - _TURN_BITS, int64(-1)
+    x, y, z = w.along[wave, 0], w.along[wave, 1], w.along[wave, 2]
+    for i in range(len(particles)):
+        one = particles[i]
+        phase = int64(uint32(corners[one.cell] + int64(one.x * x + one.y * y + one.z * z)))
+        rest = ((phase & 2**fine - 1) - 2 ** (fine - 1)) * (2 * math.pi / 2**32)
+        entry, root = 2 * (phase >> fine), int64(one.node)
+        cosine, sine, bend = table[entry], table[entry + 1], 1 - 0.5 * rest * rest
+        sums[4 * root] += _nearest_integer(cosine * bend - sine * rest)
+        sums[4 * root + 1] += _nearest_integer(sine * bend + cosine * rest)
+        sums[4 * root + 2] += 1
+        last = max(last, root)
+    return last + 1
 
 
 # Setting up a chain, and driving it ---------------------------------------------------
@@ -1676,7 +1888,7 @@ def _scan(
     progress: Progress,
     tuned: bool,
     log_weights: Array | None,
-    count_types: bool,
+    recorded: Mapping[str, Array],
     halt: Array,
     room: int,
 ) -> tuple[_Record, dict[str, Array]]:
@@ -1684,13 +1896,11 @@ def _scan(
     state = begin()
     sampler, shape = state.sampler, state._arrays["shape"]
     work = _new_workspace(state, burn_in + sweeps, tuned, halt, room)
-    if count_types:
-        counts = np.zeros((burn_in + sweeps, int(state.model.q)), int64)
-        work = work._replace(record=work.record._replace(type_counts=counts))
+    work, measuring = _with_options(state.model, shape, work, recorded)
     del state  # a fresh start is made again if need be, which saves memory
     chain, record, advance = work.chain, work.record, _sweeper(work, sampler, fresh, log_weights)
-    _drive(advance, record, burn_in, progress, halt)
-    del advance, work
+    _drive(measuring(advance), burn_in + sweeps, progress, halt, burn_in, record.histogram_sums)
+    del advance, measuring, work
     return record, _state_arrays(chain, shape)
 
 
@@ -1789,18 +1999,22 @@ def _interruptibly(
 
 
 def _drive(
-    advance: Callable[[int, int], None],
-    record: _Record,
-    burn_in: int,
+    advance: Callable[..., None],
+    total: int,
     progress: Progress,
     halt: Array,
+    burn_in: int = 0,
+    sums: Array | None = None,
 ) -> None:
-    """Call ``advance(start, stop)`` over the record's rows, a tenth of a second at a time."""
+    """Call ``advance(start, stop)`` over so many sweeps, a tenth of a second at a time.
+
+    ``sums`` are cleared after the burn-in.
+    """
     report = _progress_bar() if progress is True else progress
-    done, total, chunk = 0, len(record.particles), 1
+    done, chunk = 0, 1
     while done < total:
-        if done == burn_in:
-            record.histogram_sums[:] = 0
+        if done == burn_in and sums is not None:
+            sums[:] = 0
         stop = min(done + chunk, burn_in if done < burn_in else total)
         began = _CLOCK.wall()
         advance(done, stop)
@@ -2267,18 +2481,17 @@ def _background_energy(c: _Chain, r: _Relay, first_cell: int, one: _Particle, no
                 energy += _count_bits(near)
             while not r.hard and near:
                 square = _square(g, point, direction, r.copies[bucket * _LANES + _lowest_bit(near)])
-                energy += _shell(r.shells, square).energy if square <= g.range_squared else 0.0
+                if square <= g.range_squared:
+                    energy += r.shells[_shell(r.shells, square)].energy
                 near &= near - 1
             bucket = int64(g.earlier[uint64(bucket)])
     return energy
 
 
-def _new_extras(model: Model, shape: Array, room: int) -> _Extras | None:
-    if model.field is None and not model.background:
-        return None
+def _new_field(model: Model, room: int) -> _Field:
     share, log = _field_tables(model)
     pixels = (*_pixel_counts(model), 1, 1)[:3]
-    field = _Field(
+    return _Field(
         shape=pixels,
         scale=tuple(np.divide(pixels, (*model.sides, 1, 1)[:3]).tolist()),
         share=share,
@@ -2288,6 +2501,11 @@ def _new_extras(model: Model, shape: Array, room: int) -> _Extras | None:
         last=np.empty(room, int32),
         earlier=np.empty(room, int32),
     )
+
+
+def _new_extras(model: Model, shape: Array, room: int) -> _Extras | None:
+    if model.field is None and not model.background:
+        return None
     shells, (radii, energies) = _energies(model.background, model.T), _shells(model)
     reach, cells = shells[0][-1], int(shape.prod())
     buckets = cells + room // 2 if model.background else 0  # a pass copies at most thrice the room
@@ -2305,7 +2523,7 @@ def _new_extras(model: Model, shape: Array, room: int) -> _Extras | None:
         salt=np.zeros(1, uint64),
         arrivals=np.empty(room + 1),
     )
-    return _Extras(field, relay)
+    return _Extras(_new_field(model, room), relay)
 
 
 def _by_labels(given: Any, leading: int = 0) -> Any:
@@ -2514,12 +2732,17 @@ def _frames(first: Callable[[], Run], every: int) -> Iterator[Configuration]:
                 advance(0, every)
 
 
-def _positions(state: State) -> Array:
-    arrays, sides = state._arrays, state.model.sides
-    positions, rest = np.empty((len(arrays["cells"]), len(sides))), arrays["cells"]
-    for axis, (side, count) in enumerate(zip(sides, arrays["shape"].tolist(), strict=True)):
+def _positions_of(state: State) -> Array:
+    arrays = state._arrays
+    return _positions(state.model, arrays["shape"].tolist(), arrays["cells"], arrays["points"])
+
+
+def _positions(model: Model, shape: Any, cells: Array, points: Array) -> Array:
+    """Undo ``_to_cells``."""
+    positions, rest = np.empty((len(cells), model.d)), cells
+    for axis, (side, count) in enumerate(zip(model.sides, shape, strict=False)):
         rest, place = rest // count, rest
-        coordinates = (place - rest * count) * (side / count) + arrays["points"][:, axis]
+        coordinates = (place - rest * count) * (side / count) + points[:, axis]
         positions[:, axis] = np.minimum(coordinates, math.nextafter(side, 0))
     return positions
 
@@ -2551,11 +2774,11 @@ def _configuration(
     weights = state._arrays.get("log_weights", [0.0])
     salts = *earlier_salts, int(state._arrays["random"][1])
     origin = _Origin(model, float(weights[min(clusters, len(weights) - 1)]), salts)
-    return _made_for(origin, _positions(state), kinds)
+    return _made_for(origin, _positions_of(state), kinds)
 
 
 def _last_graph(state: State) -> Graph:
-    model, arrays, positions = state.model, state._arrays, _positions(state)
+    model, arrays, positions = state.model, state._arrays, _positions_of(state)
     points, edges, crossings = _pairs_in_range(positions, model.sides, _range(model))
     if _is_hard_step(model):
         return _graph(points, edges, crossings)
@@ -2592,6 +2815,7 @@ def _sweep_at_random(
         _measure(g, f, record, row, new, nodes)
         _draw_waiting_times(c, f, nodes)
         _requeue(c, f, new, nodes)
+        _record_types(c, f, record, row, new)
 
 
 @_part
@@ -2614,14 +2838,7 @@ def _redraw_at_random(
             young[kept], due[kept] = young[i], due[i]
             kept += due[i] > step
         begin = c.half + kept
-        if s.used:
-            if s.dial.used:
-                _set_dial(s.dial, c.particles, oldest, begin)
-            end = _add_type_fast(c, g, s, None, x, step, oldest, begin)
-        else:
-            _fill(g.head, -1)
-            _link(g, c.particles, oldest, begin)
-            end = _add_type(c, g, x, step, oldest, begin)
+        end = _add_type_either(c, g, s, x, step, oldest, begin)
         if step + 1 < steps:
             new = c.particles[begin:end]
             nodes = _label_either(c, g, f, s, new)
@@ -2662,6 +2879,20 @@ def _append_old(c: _Chain, start: int, stop: int, end: int) -> int:
             c.particles[end] = c.particles[i]
             end += 1
     return end
+
+
+@_part
+def _add_type_either(
+    c: _Chain, g: _Grid, s: _Shortcuts, x: _Extras | None, kind: int, oldest: int, end: int
+) -> int:
+    """Do ``_add_type`` or its twin, for obstacles that are in no index yet."""
+    if not s.used:
+        _fill(g.head, -1)
+        _link(g, c.particles, oldest, end)
+        return _add_type(c, g, x, kind, oldest, end)
+    if s.dial.used:
+        _set_dial(s.dial, c.particles, oldest, end)
+    return _add_type_fast(c, g, s, None, x, kind, oldest, end)
 
 
 @_part
@@ -2728,7 +2959,7 @@ def _sweep_weighted(
             _requeue(c, w.forest, kept, nodes)
         else:
             _retype(c, g, w.forest, x, kept, nodes)
-            _count_types(c, record, row)
+        _record_types(c, w.forest, record, row, kept)
 
 
 @_part
@@ -2873,7 +3104,7 @@ def _invasion(
         proposals=np.zeros(burn_in + steps, int64),
         grid=_new_grid(model, given["shape"], room),
     )
-    _drive(functools.partial(_invade, *work, invader), work.record, burn_in, progress, halt)
+    _drive(functools.partial(_invade, *work, invader), burn_in + steps, progress, halt)
     series = _series(model, work.record, slice(burn_in, None))
     arrays = {**given, **_state_arrays(work.chain, given["shape"]), "next_type": invader.next_type}
     invasion = Invasion(
@@ -2953,6 +3184,139 @@ def _add_until_goal(c: _Chain, g: _Grid, f: _Forest, v: _Invader, others: Array)
     return added, proposals
 
 
+# Perfect samples of two types, by coupling from the past ------------------------------
+
+_FIRST_SWEEPS_BACK, _USUAL_CANDIDATES = 8, 5e8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PerfectSample(Configuration):
+    """A configuration from exactly the model's law."""
+
+    #: How many sweeps into the past the two chains had to start, in order to meet.
+    sweeps_back: int = 0
+
+
+def perfect_samples(
+    model: Model,
+    count: int,
+    seed: int | None = None,
+    *,
+    max_sweeps: int | None = None,
+    progress: Progress = None,
+    log_weights: None = None,
+) -> Iterator[PerfectSample]:
+    """Yield ``count`` independent frames from exactly the law of a model of two types.
+
+    Two chains redraw each type in turn, from the same candidates and coins. One starts with as much
+    of type 0 as any chain could have, and the other with as little, so all chains stay between
+    them. They start ever further in the past, until they meet before the present. No burn-in is
+    needed, and frame k depends only on the seed and k.
+
+    In the ordered phase they take exponentially long to meet. A ``RuntimeError`` ends the search
+    if they would have to start more than ``max_sweeps`` back, by default about a minute's work.
+    ``progress`` is as in :func:`simulate`, and ``log_weights`` are refused.
+    """
+    check(model)
+    _check_sampler(model, "perfect")
+    if log_weights is not None:
+        _check_weighting(model, "perfect", "log_weights")
+    count, seed = _whole("count", count), _checked_seed(seed)
+    candidates = _top_activity(model) * model.volume
+    if max_sweeps is None:
+        max_sweeps = max(256, int(_USUAL_CANDIDATES / (2 * candidates + 50)))
+    most, _ = _checked_length("max_sweeps", max_sweeps, 0, progress)
+    shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+    plan = model, most, shown if progress is None else progress
+
+    def sample(number: int) -> PerfectSample:
+        key = np.random.SeedSequence(seed, spawn_key=(2, number)).generate_state(1, uint64)[0]
+
+        def job(halt: Array) -> PerfectSample | None:
+            return _with_enough_room(
+                candidates, functools.partial(_from_the_past, *plan, key, halt)
+            )
+
+        if found := _interruptibly(job, _effort(model) > 2e6, None):
+            return found
+        raise RuntimeError(
+            f"the two chains of sample {number} did not meet within {most:,} sweeps. In the "
+            "ordered phase they take exponentially long, so use simulate there; else raise "
+            "max_sweeps. Do not try another seed: leaving out slow samples would bias the rest"
+        )
+
+    return (sample(number) for number in range(count))
+
+
+class _Couple(NamedTuple):
+    """Two chains. A pass needs only the other type, so each holds only its latest."""
+
+    key: _Word  # with a pass's number, it gives that pass's random stream
+    field: _Field
+    latest: Array  # [chain, particle]; a third row gets type 0 before the last pass
+    counts: Array  # of each row; -1 in the third if the chains had not met by then
+
+
+def _new_couple(model: Model, key: _Word, halt: Array, room: int) -> tuple[Any, ...]:
+    """Return the first arguments of ``_couple``."""
+    state = _first_state(model, "perfect", Configuration(np.zeros((0, model.d))), 0)
+    work = _new_workspace(state, 0, True, halt, room)
+    two = _Couple(key, _new_field(model, 0), np.empty((3, room), _PARTICLE), np.zeros(3, int64))
+    return work.chain, work.grid, work.shortcuts, two
+
+
+def _from_the_past(
+    model: Model, most: int, progress: Progress, key: _Word, halt: Array, room: int
+) -> PerfectSample | None:
+    """Start twice as far back each time, up to ``most`` sweeps, until the chains meet."""
+    c, grid, s, two = _new_couple(model, key, halt, room)
+    back, two.counts[2] = 0, -1
+    while two.counts[2] < 0:
+        if back == most:
+            return None
+        back, two.counts[:] = min(max(2 * back, _FIRST_SWEEPS_BACK), most), 0
+        _drive(
+            lambda a, b, n=2 * back: _couple(c, grid, s, two, n, 2 * a, 2 * b), back, progress, halt
+        )
+    particles = np.concatenate([two.latest[row, : two.counts[row]] for row in (2, 0)])
+    points = np.column_stack([particles[axis] for axis in "xyz"])
+    positions = _positions(model, grid.shape, particles["cell"], points)
+    found = PerfectSample(positions, np.repeat([0, 1], two.counts[[2, 0]]), back)
+    _ORIGIN_OF[found] = _Origin(model)
+    return found
+
+
+@_entry
+def _couple(
+    c: _Chain, g: _Grid, s: _Shortcuts, two: _Couple, passes: int, start: int, stop: int
+) -> None:
+    """Make some of the passes that lead up to the present. They are numbered back from there."""
+    for number in range(passes - 1 - start, passes - 1 - stop, -1):
+        kind, met = 1 - number % 2, two.counts[0] == two.counts[1]  # one has all of the other's
+        if number == 0:
+            two.counts[2] = two.counts[0] if met else -1
+            for i in range(two.counts[2]):
+                two.latest[2, i] = two.latest[0, i]
+        for chain in range(1 if met else 2):
+            others, kept = two.counts[chain], 0
+            for i in range(others):
+                c.particles[i] = two.latest[chain, i]
+            c.rng[0] = _hash(two.key + uint64(number) * _GOLDEN)
+            new = c.particles[others : _add_type_either(c, g, s, None, kind, int64(0), others)]
+            if _must_halt(c, len(new) <= c.half):
+                return
+            for i in range(len(new)):  # a coin must belong to its candidate, and not to its turn
+                two.latest[chain, kept], share = new[i], 1.0
+                if len(two.field.share) > 1:
+                    column = min(kind, len(two.field.odds) - 1)
+                    share = two.field.share[_pixel(g, two.field, new[i]), column]
+                kept += _luck(_hash(c.rng[0] + _fingerprint(new[i]))) < share * _CERTAIN
+            two.counts[chain] = kept
+        if met:  # but of the first pass, one chain keeps all candidates and the other none
+            two.counts[1] = two.counts[0] * (number < passes - 1)
+
+
 # Birth and death: a Metropolis sampler that shares only its measurements --------------
 
 
@@ -2984,7 +3348,13 @@ def _rungs(model: Model) -> Array:
 
 
 def _climb(
-    state: State, sweeps: int, burn_in: int, progress: Progress, halt: Array, room: int
+    state: State,
+    sweeps: int,
+    burn_in: int,
+    progress: Progress,
+    recorded: Mapping[str, Array],
+    halt: Array,
+    room: int,
 ) -> tuple[_Record, dict[str, Array]]:
     """Run the birth-death sampler from a state, as ``_scan`` does the scans."""
     model, arrays, factors = state.model, state._arrays, _rungs(state.model)
@@ -3001,7 +3371,8 @@ def _climb(
         order=np.zeros(rows, int64),
     )
     ladder.points[:-1][np.arange(rows) < ladder.particles[:, None]] = arrays["ladder"]
-    chain, grid, forest, *_, record = _new_workspace(state, burn_in + sweeps, False, halt, room)
+    work = _new_workspace(state, burn_in + sweeps, False, halt, room)
+    (chain, grid, forest, *_, record), measuring = _with_options(model, shape, work, recorded)
     kept = np.empty((64 * rows, model.d))
 
     def advance(start: int, stop: int) -> None:
@@ -3012,7 +3383,7 @@ def _climb(
             particles = _as_particles(*_to_cells(model, shape, kept[: counts.sum()]))
             _measure_each(chain, grid, forest, record, row, counts, particles)
 
-    _drive(advance, record, burn_in, progress, halt)
+    _drive(measuring(advance), burn_in + sweeps, progress, halt, burn_in, record.histogram_sums)
     cells, points = _to_cells(model, shape, ladder.points[0, : ladder.particles[0]])
     return record, {
         **arrays,
@@ -3156,6 +3527,7 @@ def _measure_each(
     for k in range(len(counts)):
         one, particles = particles[: counts[k]], particles[counts[k] :]
         _measure(g, f, record, row + k, one, _label(c, g, f, one))
+        _record_types(c, f, record, row + k, one)
 
 
 # Graphs of given points, in double precision ------------------------------------------
@@ -3664,12 +4036,14 @@ def _why_not_measured(sampler: _Sampler, name: str) -> str | None:
     return None if name in sampler.measures else sampler.refuses.get(name, "does not measure it")
 
 
-def _check_recording(name: str, option: str, wanted: Any) -> None:
+def _check_recording(model: Model, name: str, option: str, wanted: Any) -> None:
     """Check an option that records more in each sweep."""
     if not isinstance(wanted, bool | np.bool_):
         raise TypeError(f"{option} must be True or False, not {wanted!r}")
     if wanted and (reason := _why_not_measured(_SAMPLERS[name], option)):
         raise ValueError(f"{option} must be left out for {_SAMPLERS[name].title}, which {reason}")
+    if wanted and option == "cluster_moments":
+        _check_features(model, f"a run with {option}", _MOMENTS_REFUSE)
 
 
 def _checked_length(name: str, length: Any, burn_in: Any, progress: Any) -> tuple[int, int]:
@@ -3860,7 +4234,7 @@ class _Shortcuts(NamedTuple):
     rows: _Rows
     sorting: _Sorting
     edges: _Edges
-    cover: _Cover | None  # None for a q, d or sampler that never has one, which compiles sooner
+    cover: _Cover | None  # None where it would gain nothing, which compiles sooner
     covered: Array  # it holds the last sweep's particles, so need not be built again [8%]
     dial: _Dial
     pairs: _Pairs
@@ -3869,7 +4243,9 @@ class _Shortcuts(NamedTuple):
 def _new_shortcuts(model: Model, c: _Chain, g: _Grid, tuned: bool, systematic: bool) -> _Shortcuts:
     """Return the twins' arrays, which stay empty unless they are wanted and can serve this box."""
     density, reach = _expected_density(model, at_peak=True), _range(model)
-    coverable = systematic and model.d == 2 and model.q >= 3
+    # For three types a cover is worth compiling only with shells [27%] or in a dense gas [12%].
+    enough_types = model.q > 3 or (model.q == 3 and (c.graded or density * reach**2 > 4))
+    coverable = systematic and model.d == 2 and enough_types
     cover = coverable and density * reach**2 < 25 and max(g.width) < 1.5 * reach
     roomy = min(model.sides) > 2 * reach and min(g.shape[: model.d]) > 1  # as ghosts need
     used = (
@@ -3910,7 +4286,7 @@ def _sweep_fast(
             return
         _measure(g, f, record, row, new, nodes)
         _retype(c, g, f, x, new, nodes)
-        _count_types(c, record, row)
+        _record_types(c, f, record, row, new)
 
 
 @_inline
@@ -4390,14 +4766,14 @@ def _read_along(
     return _square_fast(rows, first, cell, (b.x[i], y, z), solid)
 
 
-# The cover: for three or more types in the plane, where most candidates are doomed ----
+# The cover: for many types in the plane, where most candidates are doomed -------------
 
 
 class _Cover(NamedTuple):
     """An index of the plane that takes in and gives up particles one at a time.
 
     Each of a cell's 4 x 4 patches counts the particles sure to reach all of it, which is
-    enough to reject most candidates [over rows: 10% at q = 3, 300% at q = 50]. For the rest,
+    enough to reject most candidates [over rows: 14% at q = 4, 300% at q = 50]. For the rest,
     each cell has a *bucket* of eight lanes. Further particles go to the plain grid's lists.
     For a graded potential a patch counts the units of energy that it is sure to have.
     """
@@ -5020,6 +5396,56 @@ def _unite_fast(parent: Array, one: _Word, other: _Word) -> None:
     parent[max(a, b)] = parent[one] = parent[other] = min(a, b)
 
 
+@_entry
+def _add_energy_fast(
+    c: _Chain,
+    g: _Grid,
+    rows: _Rows,
+    sorting: _Sorting,
+    e: _Edges,
+    t: _Tally,
+    copies: Array,
+    counts: Array,
+    total: Array,
+) -> None:
+    """Do ``_add_energy`` by fans."""
+    for row in range(len(counts)):
+        particles, copies = copies[: counts[row]], copies[counts[row] :]
+        ghosts, entry = _link_fast(c, g, rows, sorting, particles, np.True_), sorting.entry
+        if c.halt[0]:
+            return
+        for i in range(len(particles)):
+            e.tag[entry[i]] = particles[i].tag
+        for k in range(ghosts):
+            e.tag[entry[len(particles) + k]] = particles[sorting.ghost_of[k]].tag
+        for k in range(len(e.behind)):
+            _count_fans(c, rows, e, t, entry[: len(particles)], k)
+        total[row] += _cash(t)
+
+
+@_part
+def _count_fans(c: _Chain, rows: _Rows, e: _Edges, t: _Tally, hubs: Array, k: int) -> None:
+    """Count the pairs of these entries with those in the k-th row behind them."""
+    step, up, back, found = e.behind[k], e.behind_shift[k, 0], e.behind_shift[k, 1], int64(0)
+    for i in hubs:
+        cell, point = rows.cell[i] + step, (rows.x[i], rows.y[i] - up, rows.z[i] - back)
+        first = int64(rows.start[uint64(cell - 1)])
+        stop = int64(rows.start[uint64(cell + 2)]) if step else int64(i)
+        while first < stop and not c.halt[0]:
+            squares = _square_fast(rows, first, cell, point, rows.solid)[0]
+            mask = _mask(squares <= rows.range_squared) & (1 << min(stop - first, _LANES)) - 1
+            mask &= ~(_mask(_load(e.tag, first) == e.tag[i]) * (not t.like_too))
+            if len(t.pairs) == 1:
+                found += _count_bits(mask)
+            elif mask:
+                _store(t.squares, 0, squares)
+                while mask:
+                    t.pairs[_shell(t.shells, t.squares[_lowest_bit(mask)])] += 1
+                    mask &= mask - 1
+            first += _LANES
+    t.pairs[0] += found
+
+
 # Graded potentials: the pairs in range are listed, and then looked up in one loop ------
 
 _MOST_UNITS = 32  # that one particle adds to a patch, whose count wraps round at 256
@@ -5069,7 +5495,7 @@ def _new_pairs(c: _Chain) -> _Pairs:
 
 @_inline
 def _shell_fast(p: _Pairs, square: _Word) -> _Word:
-    """Return the number of the shell that ``_shell`` finds."""
+    """Do ``_shell`` by a table."""
     shell = uint64(p.guide[uint32(square * p.scale)])
     while square > p.shells[shell].square:
         shell += uint64(1)
@@ -5253,11 +5679,11 @@ class _Clock(threading.local):
             self._lost_wall, self._lost_cpu = time.perf_counter() - wall, time.thread_time() - cpu
 
 
-_CLOCK = _Clock()
+_CLOCK, _COMPILING = _Clock(), threading.RLock()
 
 
 def _compile_entry(entry: Any, signature: Any) -> Any:
-    with _CLOCK.stopped(), global_compiler_lock, _notice(), _one_process_at_a_time(entry):
+    with _CLOCK.stopped(), _COMPILING, _notice(), _one_process_at_a_time(entry):
         collecting = gc.isenabled()
         gc.disable()  # it would search Numba's many objects a thousand times [5%]
         try:
@@ -5297,7 +5723,7 @@ def _one_process_at_a_time(entry: Any) -> Iterator[None]:
     """Wait for any process that compiles this entry, whose work will then be in the cache."""
     deadline = time.monotonic() + _SECONDS_FOR_OTHERS
     with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError, OSError):  # Windows, or a folder without locks
+        with contextlib.suppress(ImportError, OSError, AttributeError):  # as on Windows
             import fcntl
 
             while entry.stats.cache_path and time.monotonic() < deadline:
@@ -5311,31 +5737,108 @@ def _one_process_at_a_time(entry: Any) -> Iterator[None]:
         yield
 
 
-# Compiling sooner, partly by overriding private methods of Numba ----------------------
+# Numba's private parts ----------------------------------------------------------------
+# Each makes compiling quicker or safer, and none changes a bit. Where another Numba lacks one, the
+# class that builds on it is left out, and the public route takes its place.
 
 
-class _Compiler(Compiler):
+def _private(path: str, needs: Callable[[Any], object]) -> Any:
+    """Return a class of ``numba.core``, or ``object`` if it has lost what is needed of it."""
+    module, _, name = f"numba.core.{path}".rpartition(".")
+    try:
+        needs(found := getattr(importlib.import_module(module), name))
+    except Exception:
+        return object
+    return found
+
+
+_CACHE: Any = _private("caching.FunctionCache", lambda c: (c.load_overload, c.save_overload))
+_COMPILER: Any = _private("compiler.Compiler", lambda c: (c.define_pipelines, c.compile_extra))
+_FLAGS: Any = _private("compiler.Flags", lambda c: (c(c())._values, c().no_cpython_wrapper))
+_TEMPLATE: Any = _private("typing.templates.AttributeTemplate", lambda c: c._resolve)
+_LIBRARY: Any = _private(
+    "codegen.JITCodeLibrary",
+    lambda c: (c._optimize_final_module, c._finalize_final_module, c._finalized, c.codegen),
+)
+
+
+def _compiled(function: Callable[..., Any], role: str) -> Any:
+    """Return what Numba compiles on the first call: an entry without the GIL, and cached."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return _refuse_to_run
+    # Jitted code allocates nothing, so it can do without reference counting (_nrt).
+    wishes = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": role != "entry"}
+    options: dict[str, Any] = {name: wishes[name] for name in wishes if _is_option(name)}
+    options |= {"error_model": "numpy", "nogil": role == "entry", "forceinline": role == "inline"}
+    if object not in (_COMPILER, _FLAGS):
+        options["pipeline_class"] = _Compiler
+    compiled: Any = numba.njit(**options)(function)
+    if role == "entry":
+        with contextlib.suppress(RuntimeError):  # no cache folder is writable
+            if _CACHE is object or not hasattr(compiled, "_cache"):
+                compiled = numba.njit(cache=True, **options)(function)
+            else:
+                compiled._cache = _ForgivingCache(function)
+        compiled.compile = lambda signature: _compile_entry(compiled, signature)
+    return compiled
+
+
+def _refuse_to_run(*_: Any) -> None:
+    raise RuntimeError(
+        "cpotts_kernel cannot run uncompiled, as it uses machine instructions; "
+        "unset NUMBA_DISABLE_JIT"
+    )
+
+
+@functools.cache
+def _is_option(name: str) -> bool:
+    target = getattr(numba.njit(_refuse_to_run), "targetdescr", None)
+    return hasattr(getattr(target, "options", None), name)
+
+
+class _ForgivingCache(_CACHE):
+    """Numba's cache, but a full disk or a damaged file costs only a compilation."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        return self._attempt(super().load_overload, *arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        self._attempt(super().save_overload, *arguments)
+
+    def _attempt(self, action: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return action(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            # The index is saved first, so it may now point to an older kernel's code.
+            with contextlib.suppress(OSError, AttributeError):
+                os.remove(self._cache_file._index_path)
+            return None
+
+
+class _Compiler(_COMPILER):
     def define_pipelines(self) -> Any:
-        if self.state.flags.no_cpython_wrapper:
-            self.state.library = _PartLibrary(self.state.targetctx.codegen(), "part")
+        with contextlib.suppress(AttributeError):
+            if self.state.flags.no_cpython_wrapper and _LIBRARY is not object:
+                self.state.library = _PartLibrary(self.state.targetctx.codegen(), "part")
         return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.flags = _QuickFlags(self.state.flags)
+        with contextlib.suppress(AttributeError):
+            self.state.flags = _QuickFlags(self.state.flags)
         return super().compile_extra(function)
 
 
-class _QuickFlags(Flags):
+class _QuickFlags(_FLAGS):
     """Numba looks its options up for each operator that it types, a fifth of its work."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Flags) and self._values == other._values
+        return isinstance(other, _FLAGS) and self._values == other._values
 
     def __hash__(self) -> int:
         return 0
 
 
-class _PartLibrary(JITCodeLibrary):
+class _PartLibrary(_LIBRARY):
     """Leaves a part's machine code to the entry. Numba would make it anew for every caller."""
 
     def _optimize_final_module(self) -> None:
@@ -5350,7 +5853,7 @@ class _PartLibrary(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         """Stand in for the machine, where Numba would store what a part never uses."""
-        unused: Any = copy.copy(self._codegen)
+        unused: Any = copy.copy(super().codegen)
         unused.set_env = lambda *_: None
         return unused
 
@@ -5364,12 +5867,13 @@ class _Bundle(types.Type):
 
 
 def _type_of_bundle(bundle: Any, context: Any) -> _Bundle:
-    return _Bundle(extending.typeof_impl.dispatch(tuple)(bundle, context))
+    members = extending.typeof_impl.dispatch(tuple)(bundle, context)
+    return members if _TEMPLATE is object else _Bundle(members)
 
 
 for _kind in (
     *(_Chain, _Grid, _Forest, _Record, _Extras, _Field, _Relay, _Weighting, _Invader, _Ladder),
-    *(_Shortcuts, _Batch, _Rows, _Sorting, _Cover, _Dial, _Edges, _Pairs),
+    *(_Shortcuts, _Batch, _Rows, _Sorting, _Cover, _Dial, _Edges, _Pairs, _Tally, _Waves, _Couple),
 ):
     extending.typeof_impl.register(_kind, _type_of_bundle)
 
@@ -5383,25 +5887,32 @@ class _BundleModel(extending.models.PrimitiveModel):
 @extending.unbox(_Bundle)
 def _unbox_bundle(kind: _Bundle, bundle: Any, c: Any) -> Any:
     native, address = c.unbox(kind.members, bundle), ir.IntType(8).as_pointer()
-    place = c.builder.bitcast(cgutils.alloca_once_value(c.builder, native.value), address)
+    with c.builder.goto_entry_block():
+        place = c.builder.alloca(native.value.type)
+    c.builder.store(native.value, place)
+    place = c.builder.bitcast(place, address)
     # An empty asm hides that the members were written, since they are read as constants.
     hide = ir.FunctionType(address, [address])
     native.value = c.builder.asm(hide, "", "=r,0,~{memory}", [place], side_effect=True)
     return native
 
 
-@extending.infer_getattr
-class _BundleMembers(AttributeTemplate):
+class _BundleMembers(_TEMPLATE):
     key = _Bundle
 
-    def generic_resolve(self, kind: _Bundle, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, kind: _Bundle, name: str) -> Any:
         return dict(zip(kind.members.fields, kind.members, strict=True)).get(name)
+
+
+if _TEMPLATE is not object:
+    extending.infer_getattr(_BundleMembers)
 
 
 @extending.lower_getattr_generic(_Bundle)
 def _member(context: Any, builder: Any, kind: _Bundle, bundle: Any, name: str) -> Any:
     members = builder.bitcast(bundle, context.get_value_type(kind.members).as_pointer())
-    value = builder.load(cgutils.gep_inbounds(builder, members, 0, kind.members.fields.index(name)))
+    path = [ir.IntType(32)(number) for number in (0, kind.members.fields.index(name))]
+    value = builder.load(builder.gep(members, path, inbounds=True))
     # This tag says that the memory is constant, so that loops need not read it again.
     node, zero, one = builder.module.add_metadata, ir.IntType(64)(0), ir.IntType(64)(1)
     member = node(["member", node(["bundles"]), zero])
@@ -5489,8 +6000,8 @@ def _splat(builder: Any, value: Any) -> Any:
 
 
 def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
-    kind = ir.FunctionType(returns, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+    kind, module = ir.FunctionType(returns, [arg.type for arg in args]), builder.module
+    return builder.call(module.globals.get(name) or ir.Function(module, kind, name), args)
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int) -> Any:
@@ -5656,6 +6167,12 @@ def _small_integer(whole: float) -> _Word:
 
 
 @_inline
+def _nearest_integer(number: float) -> _Word:
+    """Return ``round(number)`` below 2^51, likewise."""
+    return np.float64(number + 1.5 * 2.0**52).view(np.int64) - 0x4338000000000000
+
+
+@_inline
 def _fill(array: Array, value: int) -> None:
     """Do ``array[:] = value``, which as a plain loop compiles sooner and becomes memset."""
     for i in range(len(array)):
@@ -5668,3 +6185,6 @@ def _aligned(count: int, dtype: type) -> Array:
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype)
+
+
+globals().update({name: _compiled(globals()[name], role) for name, role in _ROLES.items()})

@@ -17,12 +17,17 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.2.0"
 
 _HOMES = {
-    "cpotts_kernel": "Configuration Model Potential Run draw_graph frames invade simulate",
+    "cpotts_kernel": "Configuration Model Potential Run draw_graph frames invade "
+    "perfect_samples simulate",
     "cpotts._area_interaction": "area_interaction",
+    "cpotts._particle_law": "particle_law",
     "cpotts.analysis._means": "mean",
+    "cpotts.analysis._scaling": "finite_size_scaling",
+    "cpotts.analysis._thermodynamics": "thermodynamics",
     "cpotts.analysis.reweighting": "Histograms",
     "cpotts.analysis.statistics": "Estimate ShortRunWarning autocorrelation_time",
-    "cpotts.analysis.structure": "pair_correlations structure_factors",
+    "cpotts.analysis.structure": "pair_correlations structure_factors partial_rdf "
+    "partial_structure_factor",
     "cpotts.analysis.weights": "learn_weights",
     "cpotts.campaigns._scan": "scan",
     "cpotts.campaigns.archive": "Archive load",
@@ -37,13 +42,18 @@ _MODULES = {"exact": "cpotts.analysis.exact", "walls": "cpotts.walls"}
 if TYPE_CHECKING:
     from cpotts import walls as walls
     from cpotts._area_interaction import area_interaction as area_interaction
+    from cpotts._particle_law import particle_law as particle_law
     from cpotts.analysis import exact as exact
     from cpotts.analysis._means import mean as mean
+    from cpotts.analysis._scaling import finite_size_scaling as finite_size_scaling
+    from cpotts.analysis._thermodynamics import thermodynamics as thermodynamics
     from cpotts.analysis.reweighting import Histograms as Histograms
     from cpotts.analysis.statistics import Estimate as Estimate
     from cpotts.analysis.statistics import ShortRunWarning as ShortRunWarning
     from cpotts.analysis.statistics import autocorrelation_time as autocorrelation_time
     from cpotts.analysis.structure import pair_correlations as pair_correlations
+    from cpotts.analysis.structure import partial_rdf as partial_rdf
+    from cpotts.analysis.structure import partial_structure_factor as partial_structure_factor
     from cpotts.analysis.structure import structure_factors as structure_factors
     from cpotts.analysis.weights import learn_weights as learn_weights
     from cpotts.campaigns._scan import scan as scan
@@ -61,6 +71,7 @@ if TYPE_CHECKING:
     from cpotts_kernel import draw_graph as draw_graph
     from cpotts_kernel import frames as frames
     from cpotts_kernel import invade as invade
+    from cpotts_kernel import perfect_samples as perfect_samples
     from cpotts_kernel import simulate as simulate
 else:  # a type checker would let any name pass
     __all__ = sorted([*_HOME_OF, *_MODULES])

@@ -1,7 +1,7 @@
 """The area-interaction process, as one type of two at T = 0."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import overload
 
 import numpy as np
@@ -101,6 +101,8 @@ def area_interaction(
     *,
     mask: ArrayLike | None = ...,
     nsim: None = ...,
+    perfect: bool = ...,
+    max_sweeps: int | None = ...,
 ) -> Array: ...
 
 
@@ -114,6 +116,8 @@ def area_interaction(
     *,
     mask: ArrayLike | None = ...,
     nsim: int,
+    perfect: bool = ...,
+    max_sweeps: int | None = ...,
 ) -> list[Array]: ...
 
 
@@ -126,6 +130,8 @@ def area_interaction(
     *,
     mask: ArrayLike | None = None,
     nsim: int | None = None,
+    perfect: bool = False,
+    max_sweeps: int | None = None,
 ) -> Array | list[Array]:
     """Return an (n, 2) array of points of the area-interaction process, or a list of ``nsim``.
 
@@ -138,16 +144,25 @@ def area_interaction(
     from 256 sweeps. They stop once each one's last stretch is 50 autocorrelation times long,
     and their means agree within four errors, both for n and for the count of the two types that
     stand behind the process. Each pattern then follows a quarter of a stretch later.
+
+    With ``perfect``, the patterns are independent and follow the law exactly. They come from
+    :func:`perfect_samples`, which explains ``max_sweeps``.
     """
     beta, eta, r = _kernel.real("beta", beta), _kernel.real("eta", eta), _kernel.real("r", r)
     model, count = (
         _model(beta, eta, r, window, mask),
         _kernel.whole("nsim", 1 if nsim is None else nsim, 1),
     )
-    run = _pilot(
-        model,
-        np.random.SeedSequence(_kernel.checked_seed(seed)).generate_state(2, np.uint64).tolist(),
-    )
-    frames = ck.frames(model, count, len(run.rho) // _SHARE_BETWEEN_PATTERNS, start=run.state)
+    if not isinstance(perfect, bool | np.bool_):
+        raise TypeError(f"perfect must be True or False, not {perfect!r}")
+    frames: Iterable[ck.Configuration]
+    if perfect:
+        frames = ck.perfect_samples(model, count, seed, max_sweeps=max_sweeps)
+    elif max_sweeps is not None:
+        raise ValueError("max_sweeps is only for perfect=True")
+    else:
+        seeds = np.random.SeedSequence(_kernel.checked_seed(seed)).generate_state(2, np.uint64)
+        run = _pilot(model, seeds.tolist())
+        frames = ck.frames(model, count, len(run.rho) // _SHARE_BETWEEN_PATTERNS, start=run.state)
     patterns = [np.minimum(f.positions[f.types == 0] * r, window) for f in frames]
     return patterns[0] if nsim is None else patterns

@@ -7,6 +7,7 @@ import cpotts_kernel as ck
 # What works with what
 Sampler = ck._Sampler
 SAMPLERS, FEATURES = ck._SAMPLERS, ck._FEATURES
+MOMENTS_REFUSE = ck._MOMENTS_REFUSE
 WEIGHTS_REFUSE, why_not_measured = ck._WEIGHTS_REFUSE, ck._why_not_measured
 check_features, check_weighting = ck._check_features, ck._check_weighting
 check_recording, check_invasion = ck._check_recording, ck._check_invasion

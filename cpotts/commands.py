@@ -102,6 +102,8 @@ def _locate(args: argparse.Namespace) -> int:
         out=args.out,
         potential=args.potential,
         background=args.background,
+        guess=args.guess,
+        sizes=args.sizes,
         error=args.error,
         seed=args.seed,
         max_minutes=args.max_minutes,
@@ -179,6 +181,8 @@ def _add_locate(locate: argparse.ArgumentParser) -> None:
         "--background",
         help='a potential between all pairs, in the same forms: "0.5:inf" is a hard core',
     )
+    locate.add_argument("--guess", type=_number, metavar="Z", help="roughly where z_c lies")
+    locate.add_argument("--sizes", type=_number, nargs="+", metavar="L", help="the boxes' sides")
     _add_place_of_work(locate)
 
 

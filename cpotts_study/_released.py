@@ -13,6 +13,7 @@ _TABLE = {name: f"cpotts_study.chapters.{name}" for name in _CHAPTERS.split()} |
     "balance": ".analysis.balance",
     "campaign": ".campaigns.campaign .runs.spec",
     "chapters.drawing": ".pictures.drawing",
+    "chapters.fitting": ".analysis.fitting",
     "cli": ".cli",
     "commands": ".commands",
     "confinement": ".analysis.confinement",

@@ -23,6 +23,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
+from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.statistics import density_slope
 from cpotts.campaigns.verification import rerun
 from cpotts_study.chapters import _misfits, invasions, paper_runs
@@ -35,7 +36,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.chapters.fitting import Misfit
 from cpotts_study.chapters.paper_procedure import Point
 
 use_style()

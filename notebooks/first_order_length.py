@@ -23,6 +23,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from cpotts import exact
+from cpotts.analysis.fitting import Misfit
 from cpotts_study.chapters import _misfits, five_types, flow, lattice, repeats
 from cpotts_study.chapters.figures import (
     plot_estimates,
@@ -31,7 +32,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.chapters.fitting import Misfit
 
 use_style()
 

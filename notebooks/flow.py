@@ -27,6 +27,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import cpotts
+from cpotts.analysis.fitting import Misfit, propagated
 from cpotts.analysis.statistics import jackknife
 from cpotts_study.chapters import _misfits, _predicted_flow, flow, repeats
 from cpotts_study.chapters.figures import (
@@ -35,7 +36,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.chapters.fitting import Misfit, propagated
 
 use_style()
 

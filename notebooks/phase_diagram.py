@@ -25,6 +25,7 @@ import matplotlib.pyplot as plt
 
 from cpotts.analysis import mean_field
 from cpotts.analysis.exact import pair_weight
+from cpotts.analysis.fitting import Misfit
 from cpotts.transitions.order import _DEEP, _STEEP, SIGNIFICANT
 from cpotts_study.chapters import phase_diagram, phase_pictures, searches, tricritical
 from cpotts_study.chapters.book_data import published
@@ -35,7 +36,6 @@ from cpotts_study.chapters.figures import (
     show_table,
     use_style,
 )
-from cpotts_study.chapters.fitting import Misfit
 
 use_style()
 

@@ -22,6 +22,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
+from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.statistics import Estimate
 from cpotts.transitions.boxes import valley_growth
 from cpotts.transitions.drift import critical_activity
@@ -35,7 +36,6 @@ from cpotts_study.chapters.figures import (
     size_axis,
     use_style,
 )
-from cpotts_study.chapters.fitting import Misfit
 
 use_style()
 

@@ -8,14 +8,9 @@ from scipy.special import stdtrit
 
 from cpotts.analysis.results import Result
 from cpotts.runs._columns import BLOCKS
-from cpotts.runs._parameters import PARTS
+from cpotts.runs._parameters import system_of
 
 _FALSE_ALARMS = 1e-4  # the chance of one, among all the runs of a model
-
-
-def _model(run: Result) -> tuple[object, ...]:
-    parts = (part.identity(getattr(run.spec, name)) for name, part in PARTS.items())
-    return run.spec.q, run.spec.z, run.spec.T, run.spec.sides, *parts
 
 
 def doubts(runs: Sequence[Result]) -> list[str | None]:
@@ -23,7 +18,7 @@ def doubts(runs: Sequence[Result]) -> list[str | None]:
     found, groups = [run.doubt for run in runs], defaultdict(list)
     for number, run in enumerate(runs):
         if not run.measures("z"):
-            groups[_model(run)].append(number)
+            groups[system_of(run.spec), run.spec.sides, run.spec.z, run.spec.T].append(number)
     for group in (group for group in groups.values() if len(group) > 1):
         means = [runs[number].mean("rho", warn=False) for number in group]
         values, errors = np.transpose(means)

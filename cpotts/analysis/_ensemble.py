@@ -3,11 +3,12 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
+from cpotts.analysis._numerics import normalised
 from cpotts.formats._warn import warn_caller
 from cpotts.runs import _observables
 from cpotts_kernel import Array
@@ -16,6 +17,7 @@ from cpotts_kernel import Array
 LEAST_OVERLAP = 0.01
 # Standard errors of the logarithm of a relative weight. At 1, not even its size is known.
 UNKNOWN_WEIGHT, ROUGH_WEIGHT = 1.0, 0.5
+_LEAST_EMPTY_SWEEPS = 20
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -65,6 +67,8 @@ class Ensemble:
     largest_given_n: Array  # [N]
     _weak_links: tuple[WeakLink, ...] = ()
     _moments_given_n: Mapping[str, Array] | None = None  # [N], by observable or by sum
+    #: Of the sweeps, the share that count after a change of T; None if there was none.
+    _share_at_T: float | None = None
 
     def __repr__(self) -> str:
         return f"<Ensemble of N = {self.particles[0]} to {self.particles[-1]}>"
@@ -98,7 +102,8 @@ class Ensemble:
         return probabilities
 
     def _overlap(self, probabilities: Array) -> float:
-        return float(1 / (probabilities**2 / self.samples).sum() / self.samples.sum())
+        share = 1 / (probabilities**2 / self.samples).sum() / self.samples.sum()
+        return float(share * (self._share_at_T or 1))
 
     def _checked_law(self, z: float) -> Array:
         if self._overlap(probabilities := self._connected_law(z)) < LEAST_OVERLAP:
@@ -128,6 +133,8 @@ class Ensemble:
     def _given_n(self, name: str) -> Array:
         if self._moments_given_n and name in self._moments_given_n:
             return self._moments_given_n[name]
+        if self._share_at_T and not _observables.holds_at_other_temperatures(name):
+            raise ValueError(_observables.why_not_at_other_temperatures(name))
         raise ValueError(_observables.why_not_binned(name))
 
     @_for_each_z
@@ -143,12 +150,33 @@ class Ensemble:
     @_for_each_z
     def wrapping(self, z: float) -> Array:
         """Return the chances of 0, 1, 2 and 3 wrapping directions."""
+        if self._share_at_T:
+            self._given_n("wrapping")
         return self.wrapping_given_n @ self._checked_law(z)
 
     @_for_each_z
     def largest(self, z: float) -> float:
         """Return the mean size of the largest cluster."""
+        if self._share_at_T:
+            self._given_n("largest")
         return float(self._checked_law(z) @ self.largest_given_n)
+
+    @_for_each_z
+    def pressure(self, z: float) -> float:
+        """Return ln Z / V, which is p / T. The empty box has the weight 1, so Z = 1 / P(N = 0)."""
+        law = self._checked_law(z)
+        if self.particles[0] or self.samples[0] < _LEAST_EMPTY_SWEEPS:
+            raise ValueError(
+                "the pressure needs runs that overlap all the way down to a box that is often "
+                "empty, at z near 1 / (q V); space them evenly in √z"
+            )
+        for link in self._weak_links:
+            if law[self.particles > link.cut].sum() > LEAST_OVERLAP:
+                if link.error >= UNKNOWN_WEIGHT:
+                    raise ValueError(f"the pressure needs more runs in between, as {link.reason}")
+                _warn(f"{link.reason}, so the error bar may be too small")
+        logs = self.log_density + self.particles * np.log(z)
+        return float(normalised(logs)[1] - logs[0]) / self.volume
 
     @_for_each_z
     def moments(self, z: float) -> Array:
@@ -159,7 +187,10 @@ class Ensemble:
     @_for_each_z
     def binder_ratio(self, z: float) -> float:
         """Return the mean of M⁴ over the squared mean of M²."""
-        _, second, fourth = self.moments(z)
+        if "cluster_m4" in (self._moments_given_n or ()):
+            second, fourth = (self.mean(name, z) for name in ("cluster_2", "cluster_m4"))
+        else:
+            _, second, fourth = self.moments(z)
         return float(fourth / second**2) if second else math.nan
 
     @_for_each_z
@@ -186,4 +217,28 @@ def on_axis_of(whole: Ensemble, part: Ensemble) -> Ensemble:
     means = {k: placed(v, whole._moments_given_n[k]) for k, v in part._moments_given_n.items()}
     law = whole.particles, placed(part.log_density, -np.inf), placed(part.samples, 1e-300)
     wrapping = placed(part.wrapping_given_n, whole.wrapping_given_n)
-    return Ensemble(part.volume, *law, wrapping, means["largest"], part._weak_links, means)
+    given_n = wrapping, placed(part.largest_given_n, whole.largest_given_n)
+    return Ensemble(part.volume, *law, *given_n, part._weak_links, means, part._share_at_T)
+
+
+def at_other_temperature(ensemble: Ensemble, share: float) -> Ensemble:
+    """Take from an ensemble what a change of T has made wrong."""
+    given = ensemble._moments_given_n or {}
+    return replace(
+        ensemble,
+        wrapping_given_n=np.nan * ensemble.wrapping_given_n,
+        largest_given_n=np.nan * ensemble.largest_given_n,
+        _moments_given_n={
+            k: given[k] for k in given if _observables.holds_at_other_temperatures(k)
+        },
+        _share_at_T=share,
+    )
+
+
+def all_means(ensemble: Ensemble, law: Array) -> dict[str, Any]:
+    """Return the mean of every observable and sum under a law of N, and the variance of N."""
+    means = {name: given @ law for name, given in (ensemble._moments_given_n or {}).items()}
+    means["variance"] = law @ (ensemble.particles - means["particles"]) ** 2
+    if not ensemble._share_at_T:
+        means["any_wrapping"] = 1 - ensemble.wrapping_given_n[0] @ law
+    return means

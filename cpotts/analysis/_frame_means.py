@@ -1,7 +1,5 @@
 """Average over a chain's frames, with any weights taken out."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from cpotts.analysis import _averages, _reliability
@@ -9,11 +7,6 @@ from cpotts.analysis._fluctuations import Origin, block_sums
 from cpotts.analysis.statistics import Array, Estimate, ShortRunWarning, block_estimate
 from cpotts.formats._warn import warn_caller
 from cpotts.runs._columns import BLOCKS
-
-
-def as_factors(logs: Sequence[float] | Array) -> Array:
-    """Return the factors that have these logarithms, scaled so that the largest is 1."""
-    return np.exp(np.maximum(np.subtract(logs, np.max(logs, initial=-np.inf)), -300))
 
 
 def warn_of_short_chain(slowest: Array, factors: Array) -> None:

@@ -12,11 +12,19 @@ from cpotts import _kernel
 from cpotts.analysis import _averages, _frame_means, _reliability
 from cpotts.analysis._estimate import weighted_sum
 from cpotts.analysis._live import AnyRun, as_results
+from cpotts.analysis._sample import energy_logs
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import LEAST_OVERLAP, Histograms
 from cpotts.analysis.statistics import Array, Estimate, mean_estimate
 from cpotts.runs._columns import BLOCKS
-from cpotts.runs._observables import observable
+from cpotts.runs._multicanonical import as_factors, effective_count
+from cpotts.runs._observables import (
+    OBSERVABLES,
+    is_recorded,
+    observable,
+    why_not_at_other_temperatures,
+)
+from cpotts.runs._result import undoing_logs
 
 
 def mean(
@@ -24,13 +32,14 @@ def mean(
     name: str | ArrayLike | Callable[[ck.Configuration], ArrayLike] | None = None,
     *,
     z: ArrayLike | None = None,
+    T: ArrayLike | None = None,
     warn: bool = True,
 ) -> Estimate:
     """Return a mean, with an error that allows for autocorrelation and with any weights taken out.
 
     ``mean(run, "rho")``
         An observable of a live or an archived run: "rho", "gamma", "d_perc", "wrapping",
-        "particles", "clusters", "z", or one that an option records, such as "magnetisation".
+        "particles", "clusters", "z", or one that an option records, such as "energy".
     ``mean(run, run.gamma**2)``
         Any series with a number or an array for each of the run's measured sweeps.
     ``mean(frames, function)``
@@ -41,13 +50,24 @@ def mean(
         Their plain average, with any correlation kept.
 
     With ``z``, which may be an array, the first three are reweighted to that activity. A name may
-    then go with several runs. Too few samples give a ``ShortRunWarning``, unless ``warn`` is False.
+    then go with several runs. ``T`` does the same for runs with ``energy=True``, but only for what
+    follows from the particles and their types, and not from the clusters.
+
+    Too few samples give a ``ShortRunWarning``, unless ``warn`` is False.
     """
-    if isinstance(run, Estimate) and name is None and z is None:
+    if isinstance(run, Estimate) and name is None and z is None and T is None:
         return np.mean(run)  # type: ignore[return-value]
     first, items = _peek(run)
     if isinstance(first, AnyRun):
-        return _of_runs(as_results(items), name, z, warn)
+        runs = as_results(items)
+        if T is None:
+            return _of_runs(runs, name, z, None, warn)
+        if z is None and len({each.spec.z for each in runs}) > 1:
+            raise TypeError("z must be given with T, since the runs have several")
+        at = runs[0].spec.z if z is None else z
+        return _at_each("T", T, lambda one: _of_runs(runs, name, at, one, warn))
+    if T is not None:
+        raise TypeError("T needs a run with energy=True, and neither frames nor a bare series")
     if isinstance(first, ck.Configuration):
         return _of_frames(items, name, z, warn)
     if first is None and callable(name):
@@ -79,14 +99,14 @@ def _peek(given: Any) -> tuple[Any, Any]:
     return first, given
 
 
-def _of_runs(runs: list[Result], name: Any, z: ArrayLike | None, warn: bool) -> Estimate:
+def _of_runs(runs: list[Result], name: Any, z: Any, T: float | None, warn: bool) -> Estimate:
     if name is None:
         raise TypeError('name must say what to average, such as mean(run, "rho")')
     if callable(name):
         raise TypeError("a run keeps no configurations for a function; pass cpotts.frames(...)")
     run, named = runs[0], isinstance(name, str)
     if named and z is not None and (len(runs) > 1 or observable(name, run.spec).total):
-        return Histograms(runs).mean(name, z, warn)
+        return Histograms(runs, T).mean(name, z, warn)
     if len(runs) > 1:
         raise TypeError(
             f"run must be one run, not {len(runs)}; choose it with one(), see all in table(), or "
@@ -94,7 +114,7 @@ def _of_runs(runs: list[Result], name: Any, z: ArrayLike | None, warn: bool) -> 
         )
     if named and z is None and (observable(name, run.spec).total or not run.spec.weighted):
         return run.mean(name, warn)
-    return _of_series(run, _checked_series(run, run.series(name) if named else name), z, warn)
+    return _of_series(run, _checked_series(run, run.series(name) if named else name), z, T, warn)
 
 
 def _checked_series(run: Result, given: Any) -> Array:
@@ -120,29 +140,44 @@ def _finite(name: str, given: Any) -> Array:
     return values
 
 
-def _at_each(z: Any, estimate_at: Callable[[float], Estimate]) -> Estimate:
-    if np.ndim(z):
-        return Estimate.stack([_at_each(one, estimate_at) for one in z])
-    return estimate_at(_kernel.real("z", z))
+def _at_each(name: str, values: Any, estimate_at: Callable[[float], Estimate]) -> Estimate:
+    if np.ndim(values):
+        return Estimate.stack([_at_each(name, one, estimate_at) for one in values])
+    return estimate_at(_kernel.real(name, values, zero=name == "T"))
 
 
-def _of_series(run: Result, series: Array, z: ArrayLike | None, warn: bool) -> Estimate:
-    origin, logs = _averages.origin_of(run), np.zeros(len(series))
-    if run.log_weights is not None:
-        logs -= run.log_weights.take(run.clusters, mode="clip")
+def _refuse_clusters(run: Result, series: Array) -> None:
+    """Refuse a series that is plainly a function of one cluster observable. Others go unseen."""
+    for name, each in OBSERVABLES.items():
+        if each.of_particles or not (is_recorded(each, run.spec) and run.measures(name)):
+            continue
+        order = np.argsort(known := run.series(name), kind="stable")
+        steps = np.diff(series[order].reshape(len(order), -1), axis=0)
+        ties = np.diff(known[order]) == 0
+        by_ties = ~steps[ties].any(axis=0) & (2 * ties.sum() > len(ties))
+        monotone = (steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)
+        if np.ptp(known) and (steps.any(axis=0) & (by_ties | monotone)).any():
+            raise ValueError(why_not_at_other_temperatures(name))
+
+
+def _of_series(run: Result, series: Array, z: Any, T: float | None, warn: bool) -> Estimate:
+    origin, logs = _averages.origin_of(run), undoing_logs(run)
+    if T is not None and T != run.spec.T:
+        logs += energy_logs(run, T)
+        _refuse_clusters(run, series)
 
     def weighted(more: Any) -> Estimate:
-        return _averages.weighted_mean(series, _frame_means.as_factors(logs + more), origin)
+        return _averages.weighted_mean(series, as_factors(logs + more), origin)
 
     if z is not None:
-        Histograms(run).mean("rho", z, warn)  # for its refusals and warnings
-        return _at_each(z, lambda one: weighted(run.particles * np.log(one / run.spec.z)))
+        Histograms(run, T).mean("rho", z, warn)  # for its refusals and warnings
+        return _at_each("z", z, lambda one: weighted(run.particles * np.log(one / run.spec.z)))
     if warn:
         _reliability.warn_of_doubt(run.spec, run.doubt)
     if not run.spec.weighted:
         return _averages.cautious_mean(series, origin)
     if len(series) < BLOCKS:
-        return _averages.without_error(np.average(series, 0, _frame_means.as_factors(logs)))
+        return _averages.without_error(np.average(series, 0, as_factors(logs)))
     return weighted(0)
 
 
@@ -165,7 +200,7 @@ def _of_frames(frames: Iterable[Any], function: Any, z: ArrayLike | None, warn: 
     if len(shapes := {np.shape(value) for value in found}) > 1:
         one, other, *_ = sorted(shapes)
         raise ValueError(f"the function must give one shape for all frames, not {one} and {other}")
-    values, factors = _finite("the function", found), _frame_means.as_factors(logs)
+    values, factors = _finite("the function", found), as_factors(logs)
     particles = np.array(counts, float)
     if z is None and np.ptp(factors) == 0:
         return mean_estimate(values, warn)
@@ -175,13 +210,9 @@ def _of_frames(frames: Iterable[Any], function: Any, z: ArrayLike | None, warn: 
         raise ValueError("z needs frames that cpotts made at one activity")
 
     def reweighted(one: float) -> Estimate:
-        moved = _frame_means.as_factors(logs + particles * np.log(one / own))
-        if _effective(moved) < max(LEAST_OVERLAP * _effective(factors), 2):
+        moved = as_factors(logs + particles * np.log(one / own))
+        if effective_count(moved) < max(LEAST_OVERLAP * effective_count(factors), 2):
             raise ValueError(f"z = {one:.6g} is too far from the frames' activity to reweight to")
         return _frame_means.weighted_mean(values, moved, particles, warn)
 
-    return _at_each(z, reweighted)
-
-
-def _effective(factors: Array) -> float:
-    return float(factors.sum() ** 2 / (factors @ factors))
+    return _at_each("z", z, reweighted)

@@ -54,7 +54,7 @@ def _visits(run: RawResult) -> tuple[Array, Array]:
 
 def few_blocks_count(totals: Array) -> bool:
     """Tell from each block's sum of factors whether a short stretch outweighs the rest."""
-    return bool(totals.sum() ** 2 / (totals @ totals) < _LEAST_BLOCKS)
+    return bool(_multicanonical.effective_count(totals) < _LEAST_BLOCKS)
 
 
 def _about_weights(run: RawResult, bins: dict[str, Array]) -> str | None:

@@ -13,6 +13,7 @@ from cpotts.analysis._numerics import normalised
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts.runs._joint import rough_variance
+from cpotts.runs._observables import why_not_at_other_temperatures
 from cpotts.runs._samplers import BALANCE
 
 _MOST_STEPS = 50
@@ -130,6 +131,8 @@ class Box:
 
     def __init__(self, histograms: Histograms, guess: float | None = None) -> None:
         BALANCE.check(histograms.spec.model)
+        if np.isnan(histograms.whole.wrapping_given_n).any():
+            raise ValueError(why_not_at_other_temperatures("wrapping"))
         self.histograms, self.q, self.d = histograms, histograms.q, len(histograms.sides)
         sides = tuple(int(side) if side % 1 == 0 else side for side in histograms.sides)
         #: The side, or all sides if they differ.

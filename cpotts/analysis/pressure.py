@@ -86,17 +86,36 @@ def _rows(runs: list[Result], starts: list[str]) -> Array:
     return np.array(rows)
 
 
+def _one_type(alone: list[Result], others: list[Result], factor: float) -> _branches.OneType:
+    last = max((run for run in others if run.spec.start == "ordered"), key=lambda run: run.spec.z)
+    activities = {run.spec.z for run in alone}
+    if len(activities) < 3 or max(activities) < last.spec.z * (1 - 1e-6):
+        raise ValueError(
+            "with a background, the ordered phase takes its pressure from that of one type: add "
+            f"runs of q = 1 at 3 or more z, from near 0 up to {last.spec.z:.6g}"
+        )
+    if weighted := [run.spec for run in alone if run.spec.weighted]:
+        raise ValueError(f"runs must have no weights, unlike {weighted[0]}")
+    rows = _rows(alone, list({run.spec.start for run in alone})) * [factor, 1, 1]
+    return _branches.OneType.of(rows, None, last)
+
+
 def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
     """Return the transition of one q and T, by thermodynamic integration along each phase.
 
     Make the runs at the z of :func:`activities`. The disordered phase starts from "crystal" or
-    "disordered"; at high T only the latter lasts. The quadrature error is the shift when both
+    "disordered"; at high T only the latter lasts. The quadrature error is the shift when the
     polynomials lose two degrees.
+
+    With a background, add runs of q = 1 from near z = 0 up to the last ordered one's z. The ordered
+    phase tends to that fluid, and takes its pressure from there.
     """
     results = as_results(runs)
     for result in results:
         if result.spec.z:
             PRESSURES.check(result.model)
+    every, alone = results, [run for run in results if run.spec.background and run.spec.q == 1]
+    results = [run for run in results if not (run.spec.background and run.spec.q == 1)]
     if strayed := left_its_phase(results):
         raise ValueError(f"runs left their phase: {'; '.join(strayed)}")
     specs = [result.spec for result in results]
@@ -104,14 +123,18 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
         raise ValueError("runs must be Gibbs runs of one q, T and d")
     if len({spec.potential for spec in specs}) > 1:
         raise ValueError("runs must have one potential")
-    if len(factors := {float(_kernel.factors(result.model).max()) for result in results}) > 1:
+    if len({(r.spec.background, r.spec.T, len(r.spec.sides)) for r in every}) > 1:
+        raise ValueError("runs must have one background, T and d")
+    if len(factors := {float(_kernel.factors(result.model).max()) for result in every}) > 1:
         raise ValueError("runs must have one field")
     model = specs[0].model
     low, high = _rows(results, ["crystal", "disordered"]), _rows(results, ["ordered"])
     factor = factors.pop()  # the formulas know only the whole activity
     low, high = low * [factor, 1, 1], high * [factor, 1, 1]
     excluded = excluded_volume(model.T, model.d, model.potential)
-    branches = _branches.Branches(model.q, excluded, low, high, (len(low), len(high) - 1))
+    fluid = _one_type(alone, results, factor) if model.background else None
+    degrees = len(low), len(high) - 1
+    branches = _branches.Branches(model.q, excluded, low, high, degrees, None, fluid)
     if not branches.cross:
         raise ValueError(
             f"the pressures do not cross where both branches have runs: the disordered one ends "
@@ -124,7 +147,7 @@ def equal_pressures(runs: Iterable[AnyRun]) -> Coexistence:
         for (value, error), shifts in zip(branches.coexistence(), branches.shifts.T, strict=True)
     )
     span = np.ptp(high[:, 0])
-    if span < 0.99 * _branches.USUAL_SPAN or branches.tail_error > z.error:
+    if (span < 0.99 * _branches.USUAL_SPAN and not fluid) or branches.tail_error > z.error:
         message = f"the ordered runs span only {span:.3g} in z, so z_c may be biased; go higher"
         warn_caller(message, RuntimeWarning)
     return Coexistence(z / factor, branches.quadrature_error / factor, sparse, dense)

@@ -21,10 +21,10 @@ from cpotts.analysis._connection import weak_links
 from cpotts.analysis._ensemble import LEAST_OVERLAP as LEAST_OVERLAP
 from cpotts.analysis._ensemble import Ensemble as Ensemble
 from cpotts.analysis._ensemble import ReweightingWarning as ReweightingWarning
-from cpotts.analysis._ensemble import on_axis_of
+from cpotts.analysis._ensemble import at_other_temperature, on_axis_of
 from cpotts.analysis._fluctuations import Origin
 from cpotts.analysis._live import AnyRun, as_results
-from cpotts.analysis._sample import Sample
+from cpotts.analysis._sample import Sample, moved
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate, ShortRunWarning
 from cpotts.analysis.statistics import jackknife_error as jackknife_error
@@ -55,10 +55,17 @@ def log_density_of_states(counts: Array, log_weights: Array) -> Array:
     return _multiple_histograms.log_density(totals, counts.sum(axis=0), centred)
 
 
+def _from_clusters(means: dict[str, Array], q: float) -> dict[str, Array]:
+    """Return the mean of M⁴ over all ways to colour the clusters. That of M² is S₂ itself."""
+    if "cluster_4" not in means or q <= 1:
+        return {}
+    return {"cluster_m4": ((q + 1) * means["cluster_2_2"] - 2 * means["cluster_4"]) / (q - 1)}
+
+
 def _ensembles(runs: list[Result], samples: list[Sample], particles: Array) -> list[Ensemble]:
     """Return the ensemble of all the data, and then those that lack one block of every run."""
-    # Plain runs at one z share a law, and each weighted run has its own.
-    laws = [(sample.z, i if sample.weights else -1) for i, sample in enumerate(samples)]
+    # Plain runs at one z share a law, and each run with factors has its own.
+    laws = [(s.z, i if "bin_squares" in s.bins else -1) for i, s in enumerate(samples)]
     rows = {law: row for row, law in enumerate(sorted(set(laws)))}
     totals = [_observables.all_totals(s.bins, r.spec) for s, r in zip(samples, runs, strict=True)]
     summed = [name for name in totals[0] if all(name in other for other in totals)]
@@ -83,6 +90,7 @@ def _ensembles(runs: list[Result], samples: list[Sample], particles: Array) -> l
         density = _multiple_histograms.log_density(length, hits, log_weights, near)[seen]
         wrapping, means = (x.compress(seen, 1) / hits[seen] for x in (count, its_sums))
         by_name = dict(zip(summed, means, strict=True))
+        by_name |= _from_clusters(by_name, runs[0].spec.q)
         given_n = wrapping, by_name["largest"], (), by_name
         return Ensemble(runs[0].spec.volume, particles[seen], density, hits[seen], *given_n)
 
@@ -115,17 +123,22 @@ def _independent_samples(scatters: list[_Scatter]) -> float:
 
 
 class Histograms:
-    """Multiple-histogram reweighting of runs that differ only in z, if at all.
+    """Multiple-histogram reweighting of runs that differ only in z, or with ``T`` also in T.
 
     Runs may be live or archived, with or without weights; the ensemble has none.
     A z is refused if the answer there depends on a relative weight that the runs do not fix.
     Where z is an array, the result is one estimate of an array.
+
+    With ``T``, the ensemble is at that temperature. Runs at another one need ``energy=True`` and
+    their series, and those that are too far from it are left out. Nothing that depends on the
+    clusters can be reweighted in T.
+
     The attribute ``whole`` is the ``Ensemble`` of all the data, which gives values without errors.
     """
 
-    def __init__(self, results: AnyRun | Iterable[AnyRun]) -> None:
-        runs = as_results(results)
-        boxes = {(r.spec.q, r.spec.T, r.spec.sides) for r in runs}
+    def __init__(self, results: AnyRun | Iterable[AnyRun], T: float | None = None) -> None:
+        runs, T = as_results(results), T if T is None else _kernel.real("T", T, zero=True)
+        boxes = {(r.spec.q, r.spec.T if T is None else T, r.spec.sides) for r in runs}
         if len(boxes) != 1 or any(r.spec.z == 0 or r.spec.sweeps < BLOCKS for r in runs):
             cause = "one is invaded, or too short" if runs else "there are none"
             if len(boxes) > 1:
@@ -138,16 +151,22 @@ class Histograms:
                 raise ValueError(f"results must be runs of one {part}")
         if unfinished := [str(r.spec) for r in runs if not r.finished]:
             raise ValueError(f"results must be finished, unlike {unfinished[0]}")
-        self.q, _, self.sides = boxes.pop()
+        self.q, self.T, self.sides = boxes.pop()
         #: The parameters of the first run.
         self.spec = runs[0].spec
-        self.activities = sorted({r.spec.z for r in runs})
-        bins = [r.bins() for r in runs]
-        particles = np.unique(np.concatenate([b["bin_particles"] for b in bins]))
-        binned = list(zip(runs, bins, strict=True))
-        samples = [Sample.of(run, its_bins, particles) for run, its_bins in binned]
+        every = [(run, bins, moved(run, bins, self.T)) for run in runs for bins in [run.bins()]]
+        if not (near := [each for each in every if each[2].overlap >= LEAST_OVERLAP]):
+            raise ValueError(f"T = {T:.6g} is too far from the simulated ones to reweight to")
+        runs, binned = [run for run, _, _ in near], [(run, bins) for run, bins, _ in near]
+        #: The simulated activities. A run from another T stands for the one that it is nearest to.
+        self.activities = sorted({at.z for _, _, at in near})
+        particles = np.unique(np.concatenate([bins["bin_particles"] for _, bins in binned]))
+        samples = [Sample.of(run, at.z, at.bins, particles) for run, _, at in near]
         ensembles = _ensembles(runs, samples, particles)
         links = weak_links(ensembles[0], samples, binned)
+        if any(run.spec.T != self.T for run in runs):
+            share = np.average([at.overlap for _, _, at in near], None, [r.done for r in runs])
+            ensembles = [at_other_temperature(each, float(share)) for each in ensembles]
         self.whole, *self.partial = (replace(e, _weak_links=links) for e in ensembles)
         self._origin = Origin.of_all(map(_averages.origin_of, runs))
         scatters, at_z = [_scatter(*pair) for pair in binned], defaultdict(list)
@@ -205,6 +224,10 @@ class Histograms:
         """Return the mean density at z."""
         return self._at(z, lambda ensemble: ensemble.density(z))
 
+    def pressure(self, z: Any) -> Estimate:
+        """Return ln Z / V at z, which is p / T. The runs must connect down to the empty box."""
+        return self._at(z, lambda ensemble: ensemble.pressure(z))
+
     def gamma(self, z: Any) -> Estimate:
         """Return the order parameter at z: the largest cluster's mean share of the particles."""
         return self.mean("gamma", z)
@@ -216,7 +239,8 @@ class Histograms:
     def binder_ratio(self, z: Any) -> Estimate:
         """Return the magnetisation's Binder ratio at z, the mean of M⁴ over the squared mean of M².
 
-        It falls from (q + 1) / (q - 1) in disorder to 1 in order.
+        It falls from (q + 1) / (q - 1) in disorder to 1 in order. It comes from the clusters if the
+        runs have ``cluster_moments``, and else from ``count_types``.
         """
         return self._at(z, lambda ensemble: ensemble.binder_ratio(z))
 

@@ -76,7 +76,7 @@ def _sweep(result: Result, data: dict[str, Array], done: int, **controls: Any) -
 
 
 #: By the kernel's function that runs a sampler, what takes its run further.
-_STEPS = {"simulate": _sweep, "invade": _invade}
+STEPS = {"simulate": _sweep, "invade": _invade}
 
 
 def advance(
@@ -96,7 +96,7 @@ def advance(
     controls: dict[str, Any] = dict.fromkeys(spec.recorded, True)
     controls |= {"progress": progress or False, "stop": stop}
     end = min(result.done + sweeps, spec.length)
-    steps = [(_STEPS[sampler(spec.sampler).function], end)]
+    steps = [(STEPS[sampler(spec.sampler).function], end)]
     if spec.learns and result.done < spec.burn_in:
         steps = [(_learn, spec.burn_in), *steps] if end > spec.burn_in else [(_learn, end)]
     for step, done in steps:

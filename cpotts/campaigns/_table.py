@@ -10,9 +10,8 @@ import pandas as pd
 from cpotts.analysis.results import Result
 from cpotts.campaigns._archive_file import parameters
 from cpotts.campaigns._keys import DEFAULTS, USUAL_BURN_IN
-from cpotts.campaigns.selection import sides_text
 from cpotts.runs._observables import OBSERVABLES, is_recorded
-from cpotts.runs._parameters import part_names, parts_in
+from cpotts.runs._parameters import part_names, parts_in, sides_text
 from cpotts.runs.spec import RunSpec
 
 #: These are displayed only if some run has another value.

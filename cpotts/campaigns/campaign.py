@@ -16,6 +16,7 @@ import cpotts_kernel as ck
 from cpotts import _kernel, walls
 from cpotts.analysis.weights import LEAST_SWEEPS
 from cpotts.campaigns._keys import DEFAULTS, MAX_RUNS, REQUIRED, USUAL_BURN_IN, WORD_KEYS
+from cpotts.campaigns._pieces import STEPS
 from cpotts.formats import fields, hints, potentials
 from cpotts.formats._system import read_text
 from cpotts.formats._warn import warn_caller
@@ -34,6 +35,7 @@ _MOST_SWEEPS = 2 * 10**9
 _LEAST_USUAL_LEARNING = 10_000
 _LONGEST_ROLE = 100
 
+_SAMPLERS = tuple(name for name, each in _kernel.SAMPLERS.items() if each.function in STEPS)
 _RUN_KEYS = (*REQUIRED, *DEFAULTS)
 #: A range reaches its end if it misses by less than this share of a step.
 _ROUNDING = Decimal("1e-6")
@@ -199,7 +201,7 @@ def _model(given: dict[str, Any]) -> tuple[ck.Model, str]:
 
 def _chain(given: dict[str, Any]) -> tuple[ck.Model, dict[str, Any]]:
     """Return a run's model, and the fields of its spec that say what is sampled, and how."""
-    sampler = _word("sampler", given["sampler"], tuple(_kernel.SAMPLERS))
+    sampler = _word("sampler", given["sampler"], _SAMPLERS)
     start = _word("start", given["start"], ck.STARTS)
     finds_z, rho = _samplers.finds_z(sampler), given["rho"]
     if rho is not None and not finds_z:
@@ -223,17 +225,18 @@ def _chain(given: dict[str, Any]) -> tuple[ck.Model, dict[str, Any]]:
     return model, chain
 
 
-def _recorded(given: dict[str, Any], sampler: str) -> list[str]:
+def _recorded(given: dict[str, Any], model: ck.Model, sampler: str) -> list[str]:
     for option in _observables.OPTIONS:
         if not isinstance(given[option], bool):
             raise CampaignError(f"{option} must be true or false, not {given[option]!r}")
-        _kernel.check_recording(sampler, option, given[option])
+        _kernel.check_recording(model, sampler, option, given[option])
     return [option for option in _observables.OPTIONS if given[option]]
 
 
-def _keep(given: Any, sweeps: int, finds_z: bool, weighted: bool, recorded: bool) -> str:
+def _keep(given: Any, sweeps: int, finds_z: bool, weighted: bool, recorded: list[str]) -> str:
     if given is None:
         short = finds_z or (weighted and recorded) or sweeps <= DEFAULT_SERIES_LIMIT
+        short = short or ("energy" in recorded and sweeps <= MAX_SERIES / 2)  # to reweight in T
         return "series" if short else JOINT if weighted else "histograms"
     keep = _word("keep", given, ("series", "histograms", JOINT))
     if finds_z and keep != "series":
@@ -263,7 +266,7 @@ def _check_size(spec: RunSpec) -> None:
 
 def _spec(root_seed: int, given: dict[str, Any], warn: _Warn) -> RunSpec:
     model, chain = _chain(given)
-    sampler, recorded = chain["sampler"], _recorded(given, chain["sampler"])
+    sampler, recorded = chain["sampler"], _recorded(given, model, chain["sampler"])
     weights, sweeps = _weights(given["weights"]), _whole("sweeps", given["sweeps"], 1)
     if weighted := weights != "none":
         _kernel.check_weighting(model, sampler, "weights")
@@ -279,7 +282,7 @@ def _spec(root_seed: int, given: dict[str, Any], warn: _Warn) -> RunSpec:
         burn_in=burn_in,
         sweeps=sweeps,
         replica=_whole("replica", given["replica"], 0),
-        keep=_keep(given["keep"], sweeps, _samplers.finds_z(sampler), weighted, bool(recorded)),
+        keep=_keep(given["keep"], sweeps, _samplers.finds_z(sampler), weighted, recorded),
         weights=weights,
         role=given["role"],
         **chain,

@@ -15,13 +15,9 @@ from cpotts.campaigns._keys import listed
 from cpotts.formats import potentials
 from cpotts.formats.fields import Field
 from cpotts.formats.hints import plain
+from cpotts.runs._parameters import sides_text as sides_text
 
 _ROUNDING = 1e-9  # relative; far above what np.arange gathers, far below any step of a scan
-
-
-def sides_text(sides: Sequence[float]) -> str:
-    """Return a box as text, such as 4x4x9, with every digit of its sides."""
-    return "x".join(repr(float(side)).removesuffix(".0") for side in sides)
 
 
 @functools.lru_cache(maxsize=4096)

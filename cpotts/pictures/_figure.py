@@ -55,3 +55,27 @@ def checked_axes(ax: Any, most: int) -> list[Axes]:
     if len(axes) > most:
         raise ValueError(f"ax has {len(axes)} axes, but there is something to draw on only {most}")
     return axes
+
+
+def draw_band(ax: Axes, x: Any, values: Any, errors: Any, **style: Any) -> None:
+    """Draw a curve with a band of one standard error, or a few points with their bars."""
+    (line,) = ax.plot(x, values, **style | ({"marker": "o", "ms": 3} if len(x) < 12 else {}))
+    if len(x) == 1:
+        ax.errorbar(x, values, errors, color=line.get_color())
+    ax.fill_between(x, values - errors, values + errors, color=line.get_color(), alpha=0.3, lw=0)
+
+
+class Drawing:
+    """A result of one panel, which draws itself and shows as a picture in a notebook."""
+
+    def _draw(self, ax: Axes) -> None:
+        raise NotImplementedError
+
+    def plot(self, ax: Any = None) -> Figure:
+        """Draw it on these axes, or in a new figure, and return the figure."""
+        (axes,) = checked_axes(new_figure(6, 4, managed=True).subplots() if ax is None else ax, 1)
+        self._draw(axes)
+        return axes.figure.figure
+
+    def _repr_png_(self) -> bytes:
+        return png(self.plot(new_figure(6, 4).subplots()))

@@ -5,15 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from cpotts.runs._columns import BLOCKS, D_PERC_UNIT, TABLES
-from cpotts.runs._observables import extra_sums
+from cpotts.runs._observables import bits_of, extra_sums
 from cpotts.runs.spec import RunSpec
 from cpotts_kernel import Array
 
 #: The columns that tell bins apart. The others are sums.
 KEYS = ("bin_block", "bin_wrapping", "bin_particles")
-#: A finished run keeps so many bits of a sum of real numbers. More would be noise, and take most
-#: of an archive's room.
-SUM_BITS = 16
 
 
 def of_rows(rows: Mapping[str, Array], spec: RunSpec, first: int) -> dict[str, Array]:
@@ -49,6 +46,6 @@ def merged(parts: list[dict[str, Array]]) -> dict[str, Array]:
     return bins
 
 
-def rounded(sums: Array) -> Array:
-    share, power = np.frexp(sums)
-    return np.ldexp(np.rint(share * 2**SUM_BITS), power - SUM_BITS)
+def rounded(name: str, sums: Array) -> Array:
+    (share, power), bits = np.frexp(sums), bits_of(name)
+    return np.ldexp(np.rint(share * 2**bits), power - bits)

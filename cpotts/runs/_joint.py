@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from cpotts.formats import potentials
-from cpotts.runs import _bins, _columns
+from cpotts.runs import _columns
 from cpotts.runs._columns import BLOCKS, D_PERC_UNIT
 from cpotts.runs._multicanonical import class_start, undoing_factors
-from cpotts.runs._observables import extra_sums
+from cpotts.runs._observables import bits_of, extra_sums
 from cpotts.runs._volumes import excluded_volume
 from cpotts.runs.spec import RunSpec
 from cpotts_kernel import Array
@@ -100,7 +100,7 @@ def finish(data: dict[str, Array], log_weights: Array | None) -> None:
     totals = np.bincount(rows, factors * data["cell_sweeps"])
     for name in [key.removeprefix("tally_") for key in data if key.startswith("tally_")]:
         tally, unit = data[f"tally_{name}"], _TALLY_UNITS.get(name, 1)
-        bits = _PROFILE_BITS if name in _TALLY_UNITS else _bins.SUM_BITS
+        bits = _PROFILE_BITS if name in _TALLY_UNITS else bits_of(name)
         share, power = np.frexp(np.bincount(rows, factors * tally) / totals / unit)
         # The offset avoids exact ties, which the last bit of a factor could tip.
         rounded = np.floor(share * 2**bits + (0.5 + 1e-7))

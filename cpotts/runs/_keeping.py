@@ -58,7 +58,7 @@ def keep_sums(spec: RunSpec, data: dict[str, Array], run: ck.Run, first: int) ->
     if spec.keep == "histograms":
         data |= _bins.merged([data, _bins.of_rows(_rows(spec, run), spec, first)])
         if finished:
-            data |= {name: _bins.rounded(data[name]) for name in extra_sums(spec.recorded)}
+            data |= {name: _bins.rounded(name, data[name]) for name in extra_sums(spec.recorded)}
     elif spec.keep == JOINT:
         _joint.add(data, spec, log_weights, _rows(spec, run), first)
         if finished:

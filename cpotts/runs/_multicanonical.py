@@ -1,5 +1,7 @@
 """Read a run that has weights on the number of clusters K: its passages, and its sweeps' worth."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -54,5 +56,13 @@ def order_as_wrapping(model: ck.Model, gamma: Array, wrapping: Array) -> Array:
 
 def undoing_factors(log_weights: Array, clusters: Array) -> Array:
     """Return the factor by which each sweep counts once the weights are out; the largest is 1."""
-    logs = log_weights.take(clusters, mode="clip")
-    return np.exp(-np.minimum(logs - logs.min(initial=np.inf), 300))  # its square must not vanish
+    return as_factors(-log_weights.take(clusters, mode="clip"))
+
+
+def as_factors(logs: Any) -> Array:
+    """Return the factors of these logarithms, of which the largest is 1 and no square vanishes."""
+    return np.exp(np.maximum(np.subtract(logs, np.max(logs, initial=-np.inf)), -300))
+
+
+def effective_count(factors: Array) -> float:
+    return float(factors.sum() ** 2 / (factors @ factors))

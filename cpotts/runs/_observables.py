@@ -39,6 +39,12 @@ class Observable:
     width: Callable[[float], float] = lambda q: 1
     #: ...and the sums that the bins gain, each from the rows.
     sums: Mapping[str, Formula] = field(default_factory=dict)
+    #: The bits that a finished run keeps of them. More would be noise, and take most of an
+    #: archive's room, unless a variance is to come from their difference.
+    bits: int = 16
+    #: Whether it follows from the particles and their types alone. The edges between them depend
+    #: on T in a way that the energy does not tell, so nothing else can be reweighted in T.
+    of_particles: bool = False
     #: Whether ``table()`` has a column for it.
     tabled: bool = True
     #: Whether it shows the slow walk of an interface, which a field can hold and N hardly shows.
@@ -59,12 +65,17 @@ def _magnetisation(rows: Mapping[str, Array], spec: RunSpec) -> Array:
     return np.sqrt(np.maximum(squares, 0) / max(q - 1, 1))
 
 
+def _cluster_sum(rows: Mapping[str, Array], column: int) -> Array:
+    return rows["cluster_moments"].reshape(-1, 3)[:, column]
+
+
 OBSERVABLES = {
     "rho": Observable(
         "density",
         r"\rho",
         series=lambda rows, spec: rows["particles"] / spec.volume,
         total=lambda bins, spec: bins["bin_sweeps"] * bins["bin_particles"] / spec.volume,
+        of_particles=True,
     ),
     "gamma": Observable(
         "largest cluster's share",
@@ -102,13 +113,56 @@ OBSERVABLES = {
             "moment_2": lambda rows, spec: np.square(_magnetisation(rows, spec)),
             "moment_4": lambda rows, spec: np.square(np.square(_magnetisation(rows, spec))),
         },
+        of_particles=True,
         sees_interfaces=True,
+    ),
+    "majority": Observable(
+        "number of particles of the commonest type",
+        r"\max_a N_a",
+        series=lambda rows, spec: rows["type_counts"].reshape(-1, int(spec.q)).max(axis=1),
+        needs="count_types",
+        optional=True,
+        of_particles=True,
+        tabled=False,
+    ),
+    "energy": Observable(
+        "energy",
+        "H/V",
+        series=lambda rows, spec: rows["total_energy"] / spec.volume,
+        total=lambda bins, spec: bins["energy_1"] / spec.volume,
+        needs="energy",
+        optional=True,
+        columns=("total_energy",),
+        sums={
+            "energy_1": lambda rows, _: rows["total_energy"],
+            "energy_2": lambda rows, _: np.square(rows["total_energy"]),
+        },
+        bits=32,
+        of_particles=True,
+    ),
+    "m2": Observable(
+        "clusters' mean of M² / V",
+        "S_2/V",
+        series=lambda rows, spec: _cluster_sum(rows, 0) / spec.volume,
+        total=lambda bins, spec: bins["cluster_2"] / spec.volume,
+        needs="cluster_moments",
+        optional=True,
+        columns=("cluster_moments",),
+        width=lambda q: 3,
+        sums={
+            "cluster_2": lambda rows, _: _cluster_sum(rows, 0),
+            "cluster_2_2": lambda rows, _: np.square(_cluster_sum(rows, 0)),
+            "cluster_4": lambda rows, _: _cluster_sum(rows, 1),
+            "cluster_fourier": lambda rows, _: _cluster_sum(rows, 2),
+        },
+        bits=32,
     ),
     "particles": Observable(
         "number of particles",
         "N",
         series=lambda rows, _: rows["particles"],
         total=lambda bins, _: bins["bin_sweeps"] * bins["bin_particles"],
+        of_particles=True,
         tabled=False,
     ),
     "largest": Observable(
@@ -157,7 +211,8 @@ def observable(name: str, spec: RunSpec) -> Observable:
 
 def why_not_binned(name: str) -> str:
     if (found := _named(name)).total is None:
-        return f"histograms do not hold the {found.title}; only a plain series does"
+        needs = f", of runs with {found.needs}=True" if found.optional else ""
+        return f"histograms do not hold the {found.title}; only a series does{needs}"
     need = f"{found.needs}=True" if found.optional else "a sampler that measures it"
     return f"the {found.title} needs {need} in every run"
 
@@ -176,7 +231,33 @@ def all_totals(bins: Mapping[str, Array], spec: RunSpec) -> dict[str, Array]:
         for name, each in OBSERVABLES.items()
         if each.total and is_recorded(each, spec) and is_measured(each, spec)
     }
+    totals |= {name: bins[name] for name in OBSERVABLES if name in bins}
     return totals | {name: bins[name] for name in extra_sums(spec.recorded)}
+
+
+def only_in_series(spec: RunSpec) -> list[str]:
+    """Return the options' observables for which no stored bin has a sum."""
+    return [
+        name
+        for name, each in OBSERVABLES.items()
+        if each in of_options(spec.recorded) and not each.total
+    ]
+
+
+def holds_at_other_temperatures(name: str) -> bool:
+    """Tell that of an observable, or of one of its sums."""
+    return any(o.of_particles and name in (key, *o.sums) for key, o in OBSERVABLES.items())
+
+
+def why_not_at_other_temperatures(name: str) -> str:
+    return (
+        f"the {_named(name).title} cannot be reweighted in T: the edges depend on T in a way that "
+        "the energy does not tell. Simulate at that T"
+    )
+
+
+def bits_of(name: str) -> int:
+    return next(each.bits for each in OBSERVABLES.values() if name in each.sums)
 
 
 def of_options(options: Iterable[str]) -> list[Observable]:

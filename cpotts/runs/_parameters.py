@@ -87,3 +87,14 @@ def parts_in(specs: Iterable[object]) -> list[str]:
     """Return the parts that some run has, which are those that tables show."""
     specs = list(specs)
     return [name for name in PARTS if any(getattr(spec, name) for spec in specs)]
+
+
+def system_of(spec: Any) -> tuple[Any, ...]:
+    """Return what two runs share if they differ at most in z, T and the size of the box."""
+    parts = (part.identity(getattr(spec, name)) for name, part in PARTS.items())
+    return spec.q, len(spec.sides), *parts
+
+
+def sides_text(sides: Iterable[float]) -> str:
+    """Return a box as text, such as 4x4x9, with every digit of its sides."""
+    return "x".join(repr(float(side)).removesuffix(".0") for side in sides)

@@ -3,6 +3,7 @@
 import functools
 import json
 import platform
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 import cpotts_kernel as ck
 from cpotts.runs import _bins, _columns, _joint
 from cpotts.runs._columns import D_PERC_UNIT, TABLES
-from cpotts.runs._multicanonical import undoing_factors
+from cpotts.runs._multicanonical import as_factors
 from cpotts.runs._observables import extra_sums, is_measured, observable
 from cpotts.runs.spec import JOINT, RunSpec
 from cpotts.runs.weight_table import WeightTable
@@ -118,11 +119,29 @@ class RawResult:
     @property
     def type_counts(self) -> Array | None:
         """[sweep, type]: the number of particles, if the run has ``count_types``."""
-        if not self.spec.count_types:
+        counts = self._recorded("count_types", "type_counts", int(self.spec.q))
+        return None if counts is None else counts.astype(np.int64)
+
+    def _recorded(self, option: str, column: str, *shape: int) -> Array | None:
+        if option not in self.spec.recorded:
             return None
         self._check_series()
-        counts = self.data["type_counts"].reshape(-1, int(self.spec.q))
-        return counts[self.spec.burn_in :].astype(np.int64)
+        return self.data[column].reshape(-1, *shape)[self.spec.burn_in :].copy()
+
+    @property
+    def total_energy(self) -> Array | None:
+        """H in each sweep, if the run has ``energy``."""
+        return self._recorded("energy", "total_energy")
+
+    @property
+    def energy(self) -> Array | None:
+        """The same per volume."""
+        return self.series("energy") if "energy" in self.spec.recorded else None
+
+    @property
+    def cluster_moments(self) -> Array | None:
+        """[sweep, 3]: S₂, S₄ and F, if the run has ``cluster_moments``."""
+        return self._recorded("cluster_moments", "cluster_moments", 3)
 
     @property
     def model(self) -> ck.Model:
@@ -163,11 +182,29 @@ class RawResult:
             bins = _joint.as_bins(self.data, spec, log_weights)
             bins["bin_d_perc"] *= D_PERC_UNIT
             return bins
-        every_sweep = _bins.of_rows(self.data, spec, -spec.burn_in)
-        bins = {name: column[spec.burn_in :] for name, column in every_sweep.items()}
-        if log_weights is None:
-            return _bins.merged([bins])
-        factors = undoing_factors(log_weights, self.data["clusters"][spec.burn_in :])
-        keys = {name: bins.pop(name) for name in _bins.KEYS}
-        sums = {name: column * factors for name, column in bins.items()}
-        return _joint.grouped(keys, sums | {"bin_squares": factors**2})
+        return binned_series(self)
+
+
+def binned_series(
+    run: RawResult, logs: Array | None = None, more: Iterable[str] = ()
+) -> dict[str, Array]:
+    """Return the bins of a run that keeps its series, with the sums of ``more`` observables.
+
+    Each sweep counts with exp(logs), besides the factor that takes its weight out.
+    """
+    spec = run.spec
+    every_sweep = _bins.of_rows(run.data, spec, -spec.burn_in)
+    bins = {name: column[spec.burn_in :] for name, column in every_sweep.items()}
+    bins |= {name: run.series(name).astype(float) for name in more}
+    if run.log_weights is None and logs is None:
+        return _bins.merged([bins])
+    factors = as_factors(undoing_logs(run) + (0 if logs is None else logs))
+    keys = {name: bins.pop(name) for name in _bins.KEYS}
+    sums = {name: column * factors for name, column in bins.items()}
+    return _joint.grouped(keys, sums | {"bin_squares": factors**2})
+
+
+def undoing_logs(run: RawResult) -> Array:
+    """Return the logarithm of the factor that takes each measured sweep's weight out."""
+    log_weights = np.zeros(1) if run.log_weights is None else run.log_weights
+    return -log_weights.take(run.data["clusters"][run.spec.burn_in :], mode="clip")

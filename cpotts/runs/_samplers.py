@@ -39,10 +39,11 @@ class Method(NamedTuple):
 
 _FIELDS = ("unequal types", "pixels")
 WEIGHTS = Method("a run with weights", _kernel.WEIGHTS_REFUSE)
+MOMENTS = Method("a run with `cluster_moments`", _kernel.MOMENTS_REFUSE)
 BALANCE = Method("the wrapping balance", dict.fromkeys(_FIELDS, "needs equal types on a torus"))
 PRESSURES = Method(
     "the method of equal pressures",
-    dict.fromkeys(("background", *_FIELDS), "takes the ordered phase for nearly one ideal gas"),
+    dict.fromkeys(_FIELDS, "needs equal types in a fluid that is alike everywhere"),
 )
 STRUCTURE = Method(
     "the structure, g(r) or S(k)",
@@ -52,4 +53,4 @@ STRUCTURE = Method(
 TINY_BOX = Method(
     "the tiny box's exact law", dict.fromkeys(("potential", "background"), "weighs all pairs alike")
 )
-METHODS = (WEIGHTS, BALANCE, PRESSURES, STRUCTURE, TINY_BOX)
+METHODS = (WEIGHTS, MOMENTS, BALANCE, PRESSURES, STRUCTURE, TINY_BOX)

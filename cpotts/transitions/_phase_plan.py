@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cpotts import _kernel
 from cpotts.analysis import _branches
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import RELIABLE_LENGTH
 from cpotts.transitions import scouting
-from cpotts.transitions._phases import DISORDERED, ORDERED, Phase, PhaseRuns, is_long
-from cpotts.transitions.request import Job, Request, work
+from cpotts.transitions._phases import DISORDERED, ORDERED, Phase, PhaseRuns, is_long, start_of
+from cpotts.transitions.request import ONE_TYPE, Job, Request, work
 from cpotts.transitions.survey import Survey
 
 #: By d, the boxes in ranges. Their volumes differ by a factor of about 3 or 4.
@@ -19,6 +20,8 @@ _LADDERS = {2: (3, 6, 12, 24, 48, 96, 192), 3: (3, 4, 6, 9, 14, 21, 32)}
 _LEAST_PARTICLES = 200
 #: The barrier, as guessed in the tiny box, from which equal pressures are tried first.
 _HIGH_BARRIER = 3.0
+#: With a background the chain passes a barrier more slowly, so the balance is dearer.
+_HIGH_CROWDED_BARRIER = 1.3
 #: By d, the box in which the phases must last for that, and after the balance has shown them.
 _FIRST_TRY, _LAST_TRY = {2: 12, 3: 6}, {2: 24, 3: 9}
 _NODES, _FEW_NODES = {DISORDERED: 12, ORDERED: 8}, 4
@@ -35,22 +38,35 @@ def _job(L: float, z: float, start: str, nodes: int, sweeps: float, burn_in: flo
     return Job(L, float(f"{z:.7g}"), int(burn_in or count // 4), count, None, start, nodes)
 
 
+def _top(request: Request, z: float, density: float) -> float:
+    """Return the z at which the ordered phase is so dense, within the bounds of good sense."""
+    activities = z * np.geomspace(1.3, 3, 8)
+    moving = [a for a in activities if not _kernel.crowding_doubt(request.model(a))] or [1.1 * z]
+    return next((a for a in moving if scouting.ordered_density(request, a) >= density), moving[-1])
+
+
 def _quadrature(request: Request, L: float, z: float, start: str, nodes: int) -> list[Job]:
     """Return one branch's runs, for a transition at about z."""
     excluded = excluded_volume(request.T, request.d, request.potential)
+    fluid: list[Job] = []
     if start == DISORDERED:
         activities = _branches.disordered_nodes(request.q * excluded, z * _OVERLAP, nodes)
+    elif request.background:
+        top = _top(request, z, math.log(request.q / _TAIL) / excluded)
+        activities = _branches.ordered_nodes(z / _OVERLAP, top - z / _OVERLAP, nodes)
+        alone = _branches.disordered_nodes(_branches.one_type_scale(request.model(top)), top, nodes)
+        fluid = [_job(L, activity, ONE_TYPE, nodes, _FIRST_SWEEPS) for activity in alone]
     else:
         span = math.log(request.q / _TAIL) / excluded - z
         if span < 0.15 * z:  # the phase is an ideal gas already
             span, nodes = 0.15 * z, nodes // _NODES[ORDERED] * _FEW_NODES
         activities = _branches.ordered_nodes(z / _OVERLAP, span, nodes)
-    return [_job(L, activity, start, nodes, _FIRST_SWEEPS) for activity in activities]
+    return [_job(L, activity, start, nodes, _FIRST_SWEEPS) for activity in activities] + fluid
 
 
 def _longer(run: Result, nodes: int) -> Job:
     growth = min(max(2, 3 * RELIABLE_LENGTH / run.independent_samples), _MOST_GROWTH)
-    return _job(run.spec.sides[0], run.spec.z, run.spec.start, nodes, growth * run.spec.sweeps)
+    return _job(run.spec.sides[0], run.spec.z, start_of(run), nodes, growth * run.spec.sweeps)
 
 
 def _mend(box: PhaseRuns, request: Request) -> list[Job]:
@@ -62,7 +78,7 @@ def _mend(box: PhaseRuns, request: Request) -> list[Job]:
     if not box.branches.cross:
         phase = box.phases[0 if z > box.branches.window[1] else 1]
         return _quadrature(request, box.L, z, phase.start, _NODES[phase.start])
-    return [_longer(run, phase.nodes) for phase in box.phases for run in phase.too_short]
+    return [_longer(run, phase.nodes) for phase in box.integrands for run in phase.too_short]
 
 
 def _lasting_side(survey: Survey) -> float:
@@ -75,11 +91,12 @@ def _lasting_side(survey: Survey) -> float:
 def _sides(survey: Survey) -> tuple[float, float] | None:
     """Return the least and the greatest side, in ranges, in which to try to hold the phases."""
     request = survey.request
-    if request.background:  # equal pressures take the ordered phase for nearly an ideal gas
+    if request.sizes:
         return None
     if survey.phases_separate and (side := _lasting_side(survey)) <= _LAST_TRY[request.d]:
         return side / 2, _LAST_TRY[request.d]
-    if scouting.guessed_barrier(survey.scouts, request) > _HIGH_BARRIER:
+    high = _HIGH_CROWDED_BARRIER if request.background else _HIGH_BARRIER
+    if scouting.guessed_barrier(survey.scouts, request) > high:
         return 0, _FIRST_TRY[request.d]
     return None
 
@@ -101,7 +118,8 @@ def larger_box(survey: Survey) -> list[Job]:
         most = math.inf
     for ranges in _LADDERS[request.d]:
         L, done = request.side(ranges), boxes[-1].L if boxes else 0
-        if least <= ranges <= most and done < L and z * L**request.d >= _LEAST_PARTICLES:
+        particles = scouting.ordered_density(request, z) * L**request.d
+        if least <= ranges <= most and done < L and particles >= _LEAST_PARTICLES:
             return [job for s, n in _NODES.items() for job in _quadrature(request, L, z, s, n)]
     return []
 
@@ -114,7 +132,7 @@ def finer_quadrature(box: PhaseRuns, request: Request) -> list[Job]:
 
 
 def _nodes(box: PhaseRuns) -> Iterator[tuple[Phase, list[Result]]]:
-    return ((phase, runs) for phase in box.phases for runs in phase.counted.values())
+    return ((phase, runs) for phase in box.integrands for runs in phase.counted.values())
 
 
 def sharper(box: PhaseRuns, error: float, seconds: float) -> list[Job]:

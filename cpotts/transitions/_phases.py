@@ -7,16 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpotts.analysis._branches import Branches
+from cpotts.analysis._branches import Branches, OneType
 from cpotts.analysis._estimate import unrelated
 from cpotts.analysis.balance import Reading
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.pressure import left_its_phase
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate, density_slope
+from cpotts.transitions._roles import is_one_type
 from cpotts.transitions.drift import Limit
 from cpotts.transitions.order import MEASURED, SIGNIFICANT, Verdict
-from cpotts.transitions.request import nodes_of
+from cpotts.transitions.request import ONE_TYPE, nodes_of
 
 DISORDERED, ORDERED = "disordered", "ordered"
 _LEAST_NODES = 4
@@ -24,6 +25,10 @@ _LEAST_NODES = 4
 
 def is_long(run: Result) -> bool:
     return run.independent_samples >= RELIABLE_LENGTH
+
+
+def start_of(run: Result) -> str:
+    return ONE_TYPE if is_one_type(run.spec) else run.spec.start
 
 
 def _pooled(runs: Sequence[Result]) -> Estimate:
@@ -41,7 +46,8 @@ class Phase:
     @functools.cached_property
     def edge(self) -> float:
         """The z from which on, towards the other phase, a run has left this one."""
-        strayed = [run.spec.z for run in self.runs if left_its_phase([run])]
+        runs = () if self.start == ONE_TYPE else self.runs  # that fluid has no phase to leave
+        strayed = [run.spec.z for run in runs if left_its_phase([run])]
         return max(strayed, default=0) if self.start == ORDERED else min(strayed, default=math.inf)
 
     def lasts_at(self, z: float) -> bool:
@@ -89,29 +95,40 @@ class PhaseRuns:
 
     @functools.cached_property
     def phases(self) -> tuple[Phase, Phase]:
-        disorder, order = (
-            Phase(start, tuple(run for run in self.runs if run.spec.start == start))
-            for start in (DISORDERED, ORDERED)
-        )
-        return disorder, order
+        return self._phase(DISORDERED), self._phase(ORDERED)
+
+    def _phase(self, start: str) -> Phase:
+        return Phase(start, tuple(run for run in self.runs if start_of(run) == start))
+
+    @functools.cached_property
+    def integrands(self) -> list[Phase]:
+        """The two phases, and with a background the fluid of one type."""
+        return [*self.phases, *([self._phase(ONE_TYPE)] if self.runs[0].spec.background else [])]
 
     @functools.cached_property
     def branches(self) -> Branches | None:
         """The two pressures, if enough runs kept their phase."""
-        if min(len(phase.kept) for phase in self.phases) < _LEAST_NODES - 1:
+        if min(len(phase.kept) for phase in self.integrands) < _LEAST_NODES - 1:
             return None
         (low, low_sweeps), (high, high_sweeps) = (phase.rows() for phase in self.phases)
         disorder, order = self.phases
         degrees = min(disorder.nodes - 1, len(low)), min(order.nodes, len(high)) - 1
         model = self.runs[0].spec.model
         excluded = excluded_volume(model.T, model.d, model.potential)
-        return Branches(model.q, excluded, low, high, degrees, (low_sweeps, high_sweeps))
+        fluid = None
+        for alone in self.integrands[2:]:
+            spare, last = (
+                max(len(alone.kept) + 1 - alone.nodes, 0),
+                [*order.counted.values()][-1][0],
+            )
+            fluid = OneType.of(*alone.rows(), last, spare)
+        return Branches(model.q, excluded, low, high, degrees, (low_sweeps, high_sweeps), fluid)
 
     @functools.cached_property
     def coexistence(self) -> tuple[Estimate, Estimate, Estimate] | None:
         """z_c and both densities, if both phases last there and every run is long enough."""
         branches = self.branches
-        if not (branches and branches.cross) or any(phase.too_short for phase in self.phases):
+        if not (branches and branches.cross) or any(phase.too_short for phase in self.integrands):
             return None
         z, sparse, dense = branches.coexistence()
         lasting = all(phase.lasts_at(z.value) for phase in self.phases)

@@ -26,3 +26,8 @@ def role(scout: bool, nodes: int) -> str:
 
 def role_of(spec: RunSpec) -> str:
     return spec.role or role(spec.sweeps == _SWEEPS_OF_UNLABELLED_SCOUTS, nodes(spec))
+
+
+def is_one_type(spec: RunSpec) -> bool:
+    """Tell whether a run is of the fluid that an ordered phase with a background tends to."""
+    return spec.q == 1 and bool(spec.background) and nodes(spec) > 1

@@ -17,6 +17,8 @@ from cpotts.transitions.boxes import valley_growth
 _FAST = ((2.0,), (1.0,), (4.0,))
 #: At a critical point in space the odds do not tend to q, and they settle as L^(-ω), ω ≈ 0.8.
 _SLOW = ((0.0, 0.8), (0.0, 0.5), (0.0, 2.0))
+#: Three boxes, or boxes of similar size, hardly fix those three parameters, so one must go.
+_SHORT = ((0.0,), (0.8,))
 #: At a weak first order in space the odds stay off q, as at a critical point, while P₁ is above
 #: this. Then their offset falls as P₁ does, since slabs and rods of order count as order.
 _NEARLY_CRITICAL = 0.1
@@ -78,19 +80,23 @@ def _design(boxes: Sequence[Reading], powers: tuple[float, ...]) -> Array:
     return _columns(boxes, [[box.L**-power for power in powers] for box in boxes])
 
 
-def _designs(boxes: Sequence[Reading], d: int, phases_separate: bool) -> list[Array]:
+def _laws(d: int, phases_separate: bool, few: bool) -> tuple[tuple[float, ...], ...]:
+    return _FAST if d == 2 or phases_separate else _SHORT if few else _SLOW
+
+
+def _designs(boxes: Sequence[Reading], d: int, phases_separate: bool, few: bool) -> list[Array]:
     """Return the design of the law that suits these boxes, and then those of its rivals."""
     if d == 3 and phases_separate and boxes[0].partial_wrapping.value > _NEARLY_CRITICAL:
         chances = np.array([[box.partial_wrapping.value] for box in boxes])
         offsets = np.minimum(chances, _NEARLY_CRITICAL), chances, np.ones_like(chances)
         return [_columns(boxes, offset) for offset in offsets]
-    return [_design(boxes, powers) for powers in (_FAST if d == 2 or phases_separate else _SLOW)]
+    return [_design(boxes, powers) for powers in _laws(d, phases_separate, few)]
 
 
-def _fit(boxes: Sequence[Reading], d: int, phases_separate: bool) -> Limit:
+def _fit(boxes: Sequence[Reading], d: int, phases_separate: bool, few: bool = False) -> Limit:
     """Fit all of these boxes."""
     values, errors = np.transpose([box.z for box in boxes])
-    designs = _designs(boxes, d, phases_separate)
+    designs = _designs(boxes, d, phases_separate, few)
     solver, *rivals = (least_squares(design, errors) for design in designs)
     value, fitted = solver[0] @ values, designs[0] @ solver @ values
     chi_squared, freedom = (((values - fitted) / errors) ** 2).sum(), len(boxes) - len(solver)
@@ -109,19 +115,22 @@ def _fit(boxes: Sequence[Reading], d: int, phases_separate: bool) -> Limit:
     )
 
 
-def critical_activity(boxes: Sequence[Reading], d: int, phases_separate: bool) -> Limit:
+def critical_activity(
+    boxes: Sequence[Reading], d: int, phases_separate: bool, few: bool = False
+) -> Limit:
     """Fit the balance points of the largest boxes, of which there must be two or more.
 
     If χ² rejects the fit, the smallest boxes are left out until it accepts one that is still
     tested. The shift counts as error. If it accepts none, the first is returned as ``poor``.
+    With ``few``, there will never be more than three boxes, or none much larger than the first.
     """
-    needed = len((_FAST if d == 2 or phases_separate else _SLOW)[0]) + 2
+    needed = len(_laws(d, phases_separate, few)[0]) + 2
     large = sum(4 * box.L >= boxes[-1].L for box in boxes)
     boxes = boxes[-max(needed, large) :]
-    whole = _fit(boxes, d, phases_separate)
+    whole = _fit(boxes, d, phases_separate, few)
     if whole.poor:
         for first in range(1, len(boxes) - needed + 1):
-            if not (fit := _fit(boxes[first:], d, phases_separate)).poor:
+            if not (fit := _fit(boxes[first:], d, phases_separate, few)).poor:
                 shift = max(fit.systematic, abs(fit.value - whole.value))
                 return replace(fit, systematic=shift, _left_out=boxes[:first])
     return whole

@@ -141,3 +141,17 @@ def judge(boxes: Sequence[Reading], q: float, d: int) -> Verdict:
         )
         return Verdict("continuous", MEASURED, (*seen, reason))
     return Verdict(order, NONE if order == "undecided" else COMPARISON, (*seen, reason))
+
+
+def despite_a_rough_box(boxes: Sequence[Reading], q: float) -> Verdict | None:
+    """Return the smaller cubes' verdict of continuous, if the largest agrees within its errors.
+
+    That one was run for z_c, and to make its P₁ as sharp as theirs would cost most of the search.
+    """
+    if len(boxes) < 5 or (earlier := judge(boxes[:-1], q, 3)).order != "continuous":
+        return None
+    before, last = boxes[-2:]
+    if last.has_valley or abs(last.partial_wrapping.sigmas_from(before.partial_wrapping)) > 2:
+        return None
+    reason = f"At L = {last.L:g}, P1 = {last.partial_wrapping} agrees with that."
+    return earlier._replace(evidence=(*earlier.evidence, reason))

@@ -45,6 +45,7 @@ _SHALLOW_VALLEY, _VALLEY_FOR_WEIGHTS = 0.5, 2.0
 #: By d, a relative error of P₁ that can show it to have settled. Cubes span a smaller range of L.
 _SHARP_WRAPPING = {2: 0.015, 3: 0.006}
 _SECONDS_IN_A_RUN, _MOST_PARTS = 60, 32
+_PLAIN_TRIES = 5  # at the z of a box that has no barrier, before weights are tried all the same
 
 
 class Step(NamedTuple):
@@ -95,18 +96,28 @@ def _more(box: BoxRuns, sweeps: float, request: Request) -> list[Job]:
     return parts * [dataclasses.replace(job, sweeps=job.sweeps // parts, burn_in=burn_in)]
 
 
-def _mend(box: BoxRuns, request: Request) -> list[Job]:
+def _has_no_barrier(survey: Survey) -> bool:
+    """Tell whether a run that keeps to one phase must be at a wrong z, and needs no weights."""
+    if survey.readings:
+        return len(survey.readings) > 1 and not any(box.has_valley for box in survey.readings)
+    barrier = scouting.guessed_barrier(survey.scouts, survey.request)
+    return bool(survey.request.sizes) and barrier < _SHALLOW_VALLEY
+
+
+def _mend(box: BoxRuns, survey: Survey) -> list[Job]:
     """Bring a box nearer to being trusted."""
-    last, trips = box.runs[-1], round_trips(box.runs[-1])
+    request, last, trips = survey.request, box.runs[-1], round_trips(box.runs[-1])
     if (reading := box.calibrated) and trips >= LEAST_ROUND_TRIPS:
         lacking = reading.sweeps_for(_AIMED_ODDS_ERROR) - reading.sweeps
         return _more(box, min(lacking, _MOST_GROWTH * reading.sweeps), request)
     z = last.spec.z
-    tiny = request.side(scouting.TINY_BOX) == box.L
-    if trips >= (LEAST_ROUND_TRIPS / 2 if tiny else LEAST_ROUND_TRIPS):
+    tiny = min(request.sizes, default=request.side(scouting.TINY_BOX)) == box.L
+    smooth = len(box.runs) < _PLAIN_TRIES and not last.spec.weighted and _has_no_barrier(survey)
+    if smooth or trips >= (LEAST_ROUND_TRIPS / 2 if tiny else LEAST_ROUND_TRIPS):
         z = rough_balance(Histograms([last]).whole, request.q, request.d, z, 2 * reach(last))
     moved = abs(math.log(z / last.spec.z)) > reach(last)
     struggles = last.spec.weighted or trips < LEAST_ROUND_TRIPS / 2 or len(box.runs) > 1
+    struggles = struggles and not smooth
     changed = moved or struggles != last.spec.weighted
     return [_job(box.L, z, last.spec.sweeps * (1.5 if changed else 3), FLAT if struggles else None)]
 
@@ -115,15 +126,21 @@ def _larger_box(survey: Survey) -> list[Job]:
     """Begin the next box, or go on with it."""
     request, last = survey.request, survey.readings[-1]
     if begun := [box for box in survey.boxes.values() if box.L > last.L]:
-        return _mend(begun[0], request)
+        return _mend(begun[0], survey)
+    if request.sizes:
+        return [job for L in survey.sizes_left[:1] for job in _new_box(survey, L)]
     volume_ratio = 4 if last.valley.value < _SHALLOW_VALLEY else 2
-    L = request.side(last.L / request.range * volume_ratio ** (1 / request.d))
+    return _new_box(survey, request.side(last.L / request.range * volume_ratio ** (1 / request.d)))
+
+
+def _new_box(survey: Survey, L: float) -> list[Job]:
+    request, last = survey.request, survey.readings[-1]
     ratio = L / last.L
     learn: str | WeightTable | None = None
     if best := _best_weighted(survey.boxes[last.L].sound):
         guess = for_larger_box(_weights_of(best), ratio**request.d, request.d)
         learn = WeightTable.of(guess, learn=True)
-    elif last.valley.value * ratio ** (request.d - 1) > _VALLEY_FOR_WEIGHTS:
+    elif last.has_valley and last.valley.value * ratio ** (request.d - 1) > _VALLEY_FOR_WEIGHTS:
         learn = FLAT
     z = min(survey.readings[-2:], key=lambda reading: reading.z.error).z.value
     if learn:  # a short run first, whose weights serve again
@@ -207,22 +224,8 @@ def _wishes(survey: Survey) -> Iterator[Step]:
         yield Step("to measure the pure phases", _phase_plan.for_densities(survey))
 
 
-def _by_balance(survey: Survey) -> Iterator[Step]:
+def _for_the_order(survey: Survey) -> Iterator[Step]:
     request, readings = survey.request, survey.readings
-    if not survey.boxes:
-        z = scouting.first_activity(survey.scouts, request)
-        yield Step("to find the balance", [_job(request.side(scouting.TINY_BOX), z, _LEAST_SWEEPS)])
-        return
-    for box in survey.boxes.values():
-        if not box.trusted and (not readings or readings[-1].L > box.L):
-            yield Step("to find the balance", _mend(box, request))
-    if not readings:
-        return
-    if len(readings) < 2 or not survey.limit.tested:
-        yield Step("to measure the drift", _larger_box(survey))
-    if len(readings) < 2:
-        return
-
     order, basis, _ = survey.verdict
     if len(readings) > 3 and order != "first" and (order == "undecided" or basis == COMPARISON):
         sharp = _SHARP_WRAPPING[request.d]
@@ -234,7 +237,26 @@ def _by_balance(survey: Survey) -> Iterator[Step]:
             yield Step("to tell the order", _levelled(survey), True, ORDER_SHARE)
         yield Step("to tell the order", _larger_box(survey), False, ORDER_SHARE)
 
-    if not survey.error_met:
+
+def _by_balance(survey: Survey) -> Iterator[Step]:
+    request, readings = survey.request, survey.readings
+    if not survey.boxes:
+        z = scouting.first_activity(survey.scouts, request)
+        L = min(request.sizes, default=request.side(scouting.TINY_BOX))
+        yield Step("to find the balance", [_job(L, z, _LEAST_SWEEPS)])
+        return
+    for box in survey.boxes.values():
+        if not box.trusted and (not readings or readings[-1].L > box.L):
+            yield Step("to find the balance", _mend(box, survey))
+    if not readings:
+        return
+    if len(readings) < 2 or not survey.limit.tested or survey.lacks_sizes:
+        yield Step("to measure the drift", _larger_box(survey))
+    if len(readings) < 2:
+        return
+    if not request.sizes:
+        yield from _for_the_order(survey)
+    if not (survey.error_met or survey.boxes_too_small):
         limit, longer, larger = survey.limit, _sharper_balance(survey), _larger_box(survey)
         drifts = limit.systematic > max(_DRIFT_SHARE * request.error, limit.statistical)
         # Without a valley, a large box gives z as cheaply as a small one, and drifts less.

@@ -1,11 +1,14 @@
 """What ``locate`` is asked, and the runs that it may ask for in turn."""
 
+import functools
 import json
 import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 import cpotts_kernel as ck
 from cpotts import _kernel
@@ -14,13 +17,17 @@ from cpotts.campaigns.campaign import expand_campaign
 from cpotts.formats import potentials
 from cpotts.runs._cost import nominal_seconds
 from cpotts.runs._parameters import PARTS, parameters_of
+from cpotts.runs._volumes import pair_energies
 from cpotts.runs.spec import JOINT, RunSpec
 from cpotts.runs.weight_table import WeightTable
 from cpotts.transitions import _roles
 
 ERROR = 0.003
 MAX_MINUTES = 30.0
+#: In place of a start: a run of q = 1, the fluid that an ordered phase with a background tends to.
+ONE_TYPE = "one type"
 _HIGHEST_T = 1e4
+_MOSTLY_TAIL = 0.7  # of the range, for the step that a potential resembles
 
 
 def _check_number(name: str, value: object, least: float, inclusive: bool) -> None:
@@ -44,6 +51,9 @@ class Request:
     max_minutes: float
     potential: ck.Potential | None = None
     background: ck.Potential | None = None
+    guess: float | None = None
+    #: The sides of the boxes, in order; none if they are the search's to choose.
+    sizes: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         for name, least, inclusive in (
@@ -59,6 +69,12 @@ class Request:
             if isinstance(value, bool) or not isinstance(value, numbers.Integral):
                 raise TypeError(f"{name} must be a whole number, not {value!r}")
             vars(self)[name] = int(value)
+        if self.guess is not None:
+            vars(self)["guess"] = _kernel.real("guess", self.guess)
+        sizes = [] if self.sizes is None else np.ravel(np.array(self.sizes, object)).tolist()
+        vars(self)["sizes"] = tuple(sorted({_kernel.real("sizes", side) for side in sizes}))
+        if len(self.sizes) == 1:
+            raise ValueError(f"sizes must hold two sides or more, not only {self.sizes[0]:g}")
         if not 0 <= self.seed < 2**63:
             raise ValueError(f"seed must be from 0 to 2^63 - 1, not {self.seed}")
         if self.d == 1:
@@ -86,11 +102,22 @@ class Request:
                 f"T = {self.T:g} is too high: the density at the transition grows as T, and "
                 f"{beyond} even the smallest box is out of reach"
             )
+        if self.sizes and self.sizes[0] <= 2 * self.range:
+            raise ValueError(
+                f"sizes must be above {2 * self.range:.3g}, or two particles alone could wrap"
+            )
 
-    @property
+    @functools.cached_property
     def range(self) -> float:
-        """The unit in which boxes are chosen."""
-        return _kernel.reach(self.model(1))
+        """The unit in which boxes are chosen: the range, unless the potential is mostly tail."""
+        model, shells = self.model(1), self.potential or potentials.STEP
+        bonds, radii = 1 - np.exp(-pair_energies(shells.heights, self.T)), [0, *shells.radii]
+        moments = [np.diff(np.power(radii, self.d + power)) @ bonds for power in (2, 0)]
+        step = math.sqrt(moments[0] / moments[1])  # the range of one with bonds of the same length
+        bond = step * math.sqrt(self.d / (self.d + 2))  # the root mean square of that length
+        if step > _MOSTLY_TAIL * _kernel.potential_range(model):
+            return _kernel.reach(model)
+        return max(float(f"{bond:.2g}"), self.background.range if self.background else 0)
 
     def model(self, z: float) -> ck.Model:
         """Return the model in a box so large that its size plays no part."""
@@ -134,7 +161,7 @@ class Job:
         keys["replica"] = _roles.replica(replica, self.nodes)
         keys["role"] = _roles.role(self.scout, self.nodes)
         if self.nodes:
-            keys["start"] = self.start
+            keys |= {"q": 1.0} if self.start == ONE_TYPE else {"start": self.start}
         if request.q % 1:
             keys["sampler"] = "random-scan"
         if self.weights is None:

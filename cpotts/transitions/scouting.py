@@ -1,4 +1,4 @@
-"""Bracket the transition in a tiny box, with no guess.
+"""Bracket the transition in a tiny box, with a guess or without.
 
 Short runs start from order, and either keep it or melt. A disordered start would tell less:
 at large q it can last at any z. Where the density jumps, order outlasts the transition by up to
@@ -15,11 +15,13 @@ from cpotts import _kernel
 from cpotts.analysis.exact import excluded_volume
 from cpotts.analysis.results import Result
 from cpotts.transitions.request import Job, Request
+from cpotts_kernel import Array
 
 TINY_BOX = 3.0  # ranges
 SWEEPS = 300
 _RUNS_IN_A_ROUND = 3
 _NARROW = 1.06  # the ratio of a bracket's ends
+_CREDIBLE = 1.3  # a guess may lie by this factor outside the bracket
 
 
 def _keeps_order(run: Result) -> bool:
@@ -39,31 +41,53 @@ def _one_bond(request: Request) -> float:
     return 1 / excluded_volume(request.T, request.d, request.potential)
 
 
-def _density_jumps(runs: Sequence[Result]) -> bool:
+def ordered_density(request: Request, z: float) -> float:
+    """Return roughly that of one type alone. Without a background it is z."""
+    return _kernel.crowded_density(request.model(z), z)
+
+
+def _ordered_compressibility(request: Request, z: float) -> float:
+    """Return its Var N / N."""
+    if not request.background:
+        return 1.0
+    return math.log(ordered_density(request, 1.01 * z) / ordered_density(request, z), 1.01)
+
+
+def _ordered_pressure(request: Request, z: float) -> float:
+    if not request.background:
+        return z
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    roots = (nodes + 1) / 2  # of z' / z
+    return float(weights @ [ordered_density(request, z * root**2) / root for root in roots])
+
+
+def _density_jumps(runs: Sequence[Result], request: Request) -> bool:
     """Tell whether N differs by several times its spread between the ends of the bracket."""
     low, high = bracket(runs)
-    if runs[0].spec.background:  # order is then no ideal gas, so the jump would be of no use
-        return False
     melted = next(run for run in runs if run.spec.z == low).series("particles")
-    ordered = high * runs[0].spec.volume
-    return bool(ordered - melted[-len(melted) // 3 :].mean() > 3 * math.sqrt(ordered))
+    ordered = ordered_density(request, high) * runs[0].spec.volume
+    spread = math.sqrt(ordered * _ordered_compressibility(request, high))
+    return bool(ordered - melted[-len(melted) // 3 :].mean() > 3 * spread)
 
 
 def first_activity(runs: Sequence[Result], request: Request) -> float:
     """Return the z at which to look for the balance, once the scouts are done."""
     low, high = bracket(runs)
+    if request.guess and low / _CREDIBLE < request.guess < high * _CREDIBLE:
+        return request.guess
     melted = [run for run in runs if run.spec.z <= low and not run.series("wrapping").all()]
-    if melted and _density_jumps(runs):
+    if melted and _density_jumps(runs, request):
         z, rho = np.transpose(
             sorted((r.spec.z, r.series("rho")[r.series("wrapping") == 0].mean()) for r in melted)
         )
-        # Disorder has dp = ρ d ln z, from an ideal gas on. Order is one ideal gas with
+        # Disorder has dp = ρ d ln z, from an ideal gas on. Order is one type alone with
         # a few lone particles of the other types.
         pressure = rho[0] + np.trapezoid(rho, np.log(z))
 
         def excess(activity: float) -> float:
-            lone = (request.q - 1) * math.exp(-activity / _one_bond(request))
-            return pressure + rho[-1] * math.log(activity / z[-1]) - activity * (1 + lone)
+            alone = _ordered_pressure(request, activity)
+            lone = (request.q - 1) * math.exp(-alone / _one_bond(request))
+            return pressure + rho[-1] * math.log(activity / z[-1]) - (alone + activity * lone)
 
         if excess(high) > 0 > excess(3 * high):
             return brentq(excess, high, 3 * high)
@@ -71,19 +95,24 @@ def first_activity(runs: Sequence[Result], request: Request) -> float:
 
 
 def guessed_barrier(runs: Sequence[Result], request: Request) -> float:
-    """Guess the tiny box's free-energy barrier, as that between two Poisson peaks of N."""
+    """Guess the tiny box's free-energy barrier, as that between two Gaussian peaks of N."""
     low, high = bracket(runs)
     melted, ordered = (next(run for run in runs if run.spec.z == z) for z in (low, high))
     sparse = melted.series("particles")[melted.series("wrapping") == 0]
-    dense = ordered.series("particles").mean() * first_activity(runs, request) / high
-    return float(max(dense - sparse.mean(), 0) ** 2 / (8 * dense)) if len(sparse) else 0.0
+    z = first_activity(runs, request)
+    dense = ordered.particles.mean() * ordered_density(request, z) / ordered_density(request, high)
+    variance = dense * _ordered_compressibility(request, z)
+    return float(max(dense - sparse.mean(), 0) ** 2 / (8 * variance)) if len(sparse) else 0.0
 
 
 def scouts(runs: Sequence[Result], request: Request) -> list[Job]:
     """Return the next runs, or none if they have done their work."""
     low, high = bracket(runs)
     steps = np.arange(1, _RUNS_IN_A_ROUND + 1)
-    if high == math.inf:
+    activities: Array
+    if request.guess and not runs:
+        activities = request.guess * _NARROW ** np.array([-1.9, -0.95, 0])
+    elif high == math.inf:
         activities = (low or _one_bond(request)) * 2.0**steps
         activities = activities[[not _kernel.crowding_doubt(request.model(z)) for z in activities]]
         if not len(activities):
@@ -95,7 +124,7 @@ def scouts(runs: Sequence[Result], request: Request) -> list[Job]:
         activities = high / 2.0**steps
     elif high > _NARROW * low:
         activities = low * (high / low) ** (steps / (_RUNS_IN_A_ROUND + 1))
-    elif _density_jumps(runs):  # go down to where the gas is ideal
+    elif _density_jumps(runs, request):  # go down to where the gas is ideal
         lowest = min(run.spec.z for run in runs)
         count = math.log(3 * lowest * request.q / _one_bond(request), 3)
         activities = lowest / 3.0 ** np.arange(1, count + 0.5)

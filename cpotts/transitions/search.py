@@ -1,7 +1,7 @@
 """Grow a campaign in a folder until it answers the request."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import cpotts_kernel as ck
@@ -16,6 +16,7 @@ from cpotts.formats._warn import warn_caller
 from cpotts.formats.files import SIGNATURE, refuse_foreign, write_atomically
 from cpotts.pictures._plain_style import plain_style
 from cpotts.runs._parameters import PARTS
+from cpotts.transitions import _roles
 from cpotts.transitions.plan import Step, least_minutes, next_step
 from cpotts.transitions.request import ERROR, MAX_MINUTES, Request
 from cpotts.transitions.survey import Survey
@@ -50,7 +51,7 @@ def _earlier_campaign(place: Workplace, request: Request) -> str:
     asked = _subject(request.model(1), request.seed)
     for spec in read_campaign(folder / CAMPAIGN):
         for name, value in _subject(spec.model, spec.root_seed).items():
-            if value != asked[name]:
+            if value != asked[name] and not (name == "q" and _roles.is_one_type(spec)):
                 raise ArchiveError(
                     f"{folder} holds a search with {name} = {listing([value])}, "
                     f"not {listing([asked[name]])}; choose another --out"
@@ -74,8 +75,8 @@ def _no_answer(survey: Survey) -> str:
         f"that an estimate needs; the next runs need a cap of {least_minutes(survey):,.3g}. "
         "Raise --max-minutes to go on"
     )
-    if survey.request.potential:
-        message += ", or cut off the potential's tail, as boxes are measured in its range"
+    if survey.request.sizes:
+        message += ", or give smaller sizes"
     return message
 
 
@@ -101,6 +102,8 @@ def locate(
     out: str | Path | None = None,
     potential: ck.Potential | str | None = None,
     background: ck.Potential | str | None = None,
+    guess: float | None = None,
+    sizes: Sequence[float] | None = None,
     error: float = ERROR,
     seed: int = 1,
     max_minutes: float = MAX_MINUTES,
@@ -117,9 +120,12 @@ def locate(
     their sizes. ``announce``, such as ``print``, is told of each round of runs, and ``progress``
     shows a bar for it. ``potential`` and ``background`` may also be a text or a file, as on the
     command line. It takes no field, since the balance needs equal types on a torus.
+
+    A ``guess`` of z_c saves the search for it, and a poor one only costs time. With ``sizes``,
+    those are the sides of the boxes, and the wrapping balance is the method.
     """
     shells = potentials.as_potential(potential), potentials.as_background(background)
-    request = Request(q, T, d, error, seed, max_minutes, *shells)
+    request = Request(q, T, d, error, seed, max_minutes, *shells, guess, sizes)  # type: ignore[arg-type]
     for name, part in zip(("potential", "background"), shells, strict=True):
         if T is _kernel.NO_T and (doubt := _kernel.cold_doubt(name, part)):
             warn_caller(doubt)

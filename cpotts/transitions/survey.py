@@ -10,7 +10,7 @@ from cpotts.transitions import _roles
 from cpotts.transitions._phases import PhaseRuns, PressureFit
 from cpotts.transitions.boxes import BoxRuns
 from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
-from cpotts.transitions.order import MEASURED, Verdict, judge
+from cpotts.transitions.order import MEASURED, Verdict, despite_a_rough_box, judge
 from cpotts.transitions.request import Request, work
 
 _Box = TypeVar("_Box", BoxRuns, PhaseRuns)
@@ -54,7 +54,11 @@ class Survey:
 
     @functools.cached_property
     def _balance_verdict(self) -> Verdict:
-        return judge(self.readings, self.request.q, self.request.d)
+        q, d = self.request.q, self.request.d
+        verdict = judge(self.readings, q, d)
+        if d == 3 and verdict.order == "undecided":
+            return despite_a_rough_box(self.readings, q) or verdict
+        return verdict
 
     @property
     def phases_separate(self) -> bool:
@@ -63,7 +67,9 @@ class Survey:
 
     @functools.cached_property
     def _balance(self) -> Limit:
-        return critical_activity(self.readings, self.request.d, self.phases_separate)
+        sizes = self.request.sizes
+        few = bool(sizes) and (len(sizes) < 4 or sizes[-1] < 4 * sizes[0])
+        return critical_activity(self.readings, self.request.d, self.phases_separate, few)
 
     @property
     def has_estimate(self) -> bool:
@@ -87,7 +93,24 @@ class Survey:
 
     @property
     def error_met(self) -> bool:
-        return self.limit.tested and self.limit.error <= self.request.error
+        complete = not self.lacks_sizes if self.request.sizes else self.limit.tested
+        return complete and self.limit.error <= self.request.error
+
+    @property
+    def sizes_left(self) -> list[float]:
+        """The sizes that were asked for and have no runs yet."""
+        return [L for L in self.request.sizes if L not in self.boxes]
+
+    @property
+    def lacks_sizes(self) -> bool:
+        return not set(self.request.sizes) <= {reading.L for reading in self.readings}
+
+    @property
+    def boxes_too_small(self) -> bool:
+        """Whether it is the drift in the sizes that were asked for that keeps the error up."""
+        if not self.request.sizes or self.lacks_sizes:
+            return False
+        return self.limit.systematic > max(self.request.error, 3 * self.limit.statistical)
 
     @functools.cached_property
     def densities_at_z_c(self) -> tuple[Estimate, Estimate] | None:

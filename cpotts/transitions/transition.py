@@ -76,6 +76,7 @@ class Transition:
     _pressures: PressureFit | None = None
     #: The potential between all pairs, if there is one.
     background: ck.Potential | None = None
+    _sizes: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, survey: Survey, cpu_seconds: float) -> "Transition":
@@ -91,7 +92,7 @@ class Transition:
             evidence=verdict.evidence,
             densities=survey.densities,
             error_asked=request.error,
-            capped=not survey.error_met,
+            capped=not (survey.error_met or survey.boxes_too_small),
             max_minutes=request.max_minutes,
             boxes=survey.readings if crossed or not survey.pressures else survey.pressures.readings,
             fit=survey.limit,
@@ -99,6 +100,7 @@ class Transition:
             method="equal pressures" if survey.by_pressures else "wrapping balance",
             pure_phases=bool(survey.densities and survey.pure_densities),
             _pressures=survey.by_pressures,
+            _sizes=request.sizes,
         )
 
     @property
@@ -167,12 +169,18 @@ class Transition:
                 "fluid. The error does not allow for that."
             )
         cap = f"the cap of {self.max_minutes:g} CPU minutes"
-        if self.order == "undecided":
+        if self.order == "undecided" and self._sizes:
+            notes.append("With given sizes, no runs are added to tell the order.")
+        elif self.order == "undecided":
             notes.append(f"The order gets {ORDER_SHARE:.0%} of {cap}; a higher cap may decide it.")
         if self.capped:
             goal = f"the error came down to {self.error_asked:g}"
             goal = goal if self.fit.tested else "there were boxes enough to test the drift"
             notes.append(f"The work reached {cap} before {goal}. Raise --max-minutes to go on.")
+        elif self.error > self.error_asked:
+            notes.append(f"The error stays above {self.error_asked:g}: give larger sizes, or none.")
+        if not (self.capped or self.fit.tested):
+            notes.append("These are too few boxes to test the fit of their drift.")
         if self.fit.left_out:
             sizes = ", ".join(f"{box.L:g}" for box in self.fit.left_out)
             notes.append(
@@ -191,7 +199,7 @@ class Transition:
     def to_json(self) -> str:
         """Return the content of ``transition.json``."""
         fields: dict[str, Any] = {"about": SIGNATURE, **vars(self)}
-        for name in ("densities", "fit", "boxes", "_pressures", *PARTS):
+        for name in ("densities", "fit", "boxes", "_pressures", "_sizes", *PARTS):
             fields.pop(name, None)
         fields |= {name: potentials.to_text(part) for name, part in self._parts.items()}
         fields |= _densities(self.densities)

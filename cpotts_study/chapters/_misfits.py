@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpotts.analysis.balance import Box
+from cpotts.analysis.fitting import Misfit, linear_fit
 from cpotts.analysis.statistics import Array, Estimate
-from cpotts_study.chapters.fitting import Misfit, linear_fit
 
 _LEAST_CHANCE = 0.01
 

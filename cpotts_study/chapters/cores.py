@@ -9,6 +9,7 @@ import numpy as np
 from cpotts.analysis import exact
 from cpotts.analysis._blocks import error_factor
 from cpotts.analysis.balance import Box, Reading
+from cpotts.analysis.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 from cpotts.analysis.results import BLOCKS
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Estimate
@@ -17,7 +18,6 @@ from cpotts.transitions.boxes import _calibrated
 from cpotts.transitions.drift import _fit, critical_activity  # noqa: F401 (released name)
 from cpotts_study.chapters import flow, searches
 from cpotts_study.chapters.book_data import archived, published
-from cpotts_study.chapters.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 
 #: The diameters at which two types were run, and those for four and five.
 CORES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)

@@ -8,10 +8,10 @@ from scipy.optimize import minimize_scalar
 
 from cpotts.analysis.balance import Box, Budget, balance_point, phases
 from cpotts.analysis.exact import correction_exponent, critical_exponents
+from cpotts.analysis.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 from cpotts.analysis.reweighting import Ensemble
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.chapters import critical_points
-from cpotts_study.chapters.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 
 CASES = tuple((q, T) for T in (0, 0.5) for q in (2, 3, 4))
 #: The powers of 1 / L by which the midpoint may drift: the best guess, then its rivals.

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 
 from cpotts.analysis.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
+from cpotts.analysis.fitting import corrected_limit, corrected_power, linear_fit, propagated  # noqa: F401 (released names)
 from cpotts.analysis.pressure import Coexistence, equal_pressures
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
@@ -25,7 +26,6 @@ from cpotts_study.chapters.cubes import (  # noqa: F401 (released names)
     mean_wrapping,
     three_dimensions,
 )
-from cpotts_study.chapters.fitting import _corrected_power, linear_fit, propagated  # noqa: F401 (released name)
 
 
 @functools.cache
@@ -123,24 +123,8 @@ def exponents(sizes: list[Box]) -> tuple[Estimate, Estimate]:
     return 1 / inverse, fit_power(sides, [box.largest() for box in sizes])
 
 
-def corrected_limit(
-    sides: list[float], estimates: list[Estimate], omega: float
-) -> tuple[Estimate, float]:
-    """Fit the correction to scaling y = y∞ + a L^(-ω); return y∞ and χ² per degree of freedom."""
-    limit, _, chi2_per_dof = fit_line(np.power(sides, -omega), *np.transpose(estimates))
-    return limit, chi2_per_dof
-
-
 def corrected_exponents(sizes: list[Box], omega: float) -> tuple[Estimate, Estimate]:
     """Return ν and the fractal dimension from fits of log y = c + p log L + a L^(-ω)."""
-    sides = np.array([box.L for box in sizes], float)
-
-    def power(estimates: list[Estimate]) -> Estimate:
-        values, errors = np.transpose(estimates)
-
-        (best,) = propagated(lambda y: _corrected_power(sides, y, errors, omega)[0], values, errors)
-        chi2_per_dof = _corrected_power(sides, values, errors, omega)[1]
-        return Estimate(best.value, best.error * max(1, chi2_per_dof) ** 0.5)
-
-    inverse = power([box.steepness() for box in sizes])
-    return 1 / inverse, power([box.largest() for box in sizes])
+    sides = [box.L for box in sizes]
+    inverse, _ = corrected_power(sides, [box.steepness() for box in sizes], omega)
+    return 1 / inverse, corrected_power(sides, [box.largest() for box in sizes], omega)[0]

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpotts.analysis.balance import Budget, Reading
+from cpotts.analysis.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
 from cpotts.transitions.drift import _design, coexisting_densities, critical_activity
 from cpotts.transitions.order import judge
 from cpotts_study.chapters.book_data import archived, published
-from cpotts_study.chapters.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 from cpotts_study.chapters.flow import read_boxes
 
 #: The correlation-length exponent of the three-dimensional Ising model, rounded.

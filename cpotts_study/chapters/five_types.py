@@ -10,9 +10,9 @@ from scipy.optimize import approx_fprime, least_squares
 
 from cpotts.analysis.balance import Budget
 from cpotts.analysis.exact import lattice_length
+from cpotts.analysis.fitting import first_coefficient, linear_fit, with_rivals
 from cpotts.analysis.statistics import Array, Estimate, fit_line
 from cpotts_study.chapters import flow, lattice
-from cpotts_study.chapters.fitting import first_coefficient, linear_fit, with_rivals
 
 #: The temperatures at which the boxes reach several times the length.
 ANCHORS = (2.0, 2.5)

@@ -8,11 +8,11 @@ from numpy.polynomial import Polynomial
 
 from cpotts.analysis.balance import Budget, Reading
 from cpotts.analysis.exact import pair_weight
+from cpotts.analysis.fitting import linear_fit, propagated, with_rivals
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate
 from cpotts.campaigns.archive import Archive
 from cpotts.transitions.boxes import BoxRuns
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.fitting import linear_fit, propagated, with_rivals
 
 CAMPAIGNS = ("balance", "flow", "fractional", "tricritical")
 #: Each campaign's boxes (q, T, L) that are under 50 τ. They are left out, as their chapters say.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpotts.analysis.fitting import Misfit, linear_fit, propagated
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.chapters import critical_points, cubes
 from cpotts_study.chapters.book_data import Quoted, _as_text, archived, published
-from cpotts_study.chapters.fitting import Misfit, linear_fit, propagated
 
 #: A fit whose χ² is less likely than this is rejected.
 _LEAST_CHANCE = 0.01

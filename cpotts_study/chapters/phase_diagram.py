@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cpotts.analysis.balance import Reading
+from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate
 from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
@@ -12,7 +13,6 @@ from cpotts.transitions.order import COMPARISON, MEASURED, NONE, SIGNIFICANT, Ve
 from cpotts_study.chapters import critical_points, flow, interfaces, searches, tricritical
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.coexisting import PureBox, pure_boxes
-from cpotts_study.chapters.fitting import Misfit
 
 TYPES = (2, 3, 4, 5, 10)
 FIRST, CONTINUOUS = 1, 2

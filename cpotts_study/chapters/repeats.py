@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cpotts.analysis.balance import Reading
+from cpotts.analysis.fitting import propagated
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.chapters import flow, tricritical
 from cpotts_study.chapters.book_data import DATA, archived
-from cpotts_study.chapters.fitting import propagated
 
 #: q, T, L, the new measurement and the prediction.
 Comparison = tuple[float, float, float, Estimate, Estimate]

@@ -6,6 +6,7 @@ import numpy as np
 
 from cpotts.analysis import exact
 from cpotts.analysis.balance import Box, Budget, Reading
+from cpotts.analysis.fitting import Misfit, with_rivals
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Estimate
 from cpotts.campaigns.archive import Archive
@@ -13,7 +14,6 @@ from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters import _misfits
 from cpotts_study.chapters.book_data import archived
 from cpotts_study.chapters.critical_points import corrected_exponents, corrected_limit
-from cpotts_study.chapters.fitting import Misfit, with_rivals
 from cpotts_study.chapters.flow import Curve, Options, read_boxes
 
 HEIGHT = 0.6  # of the shoulder

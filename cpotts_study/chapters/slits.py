@@ -8,6 +8,7 @@ import numpy as np
 
 from cpotts.analysis._reliability import independent_samples
 from cpotts.analysis.balance import Box
+from cpotts.analysis.fitting import with_rivals
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import (
@@ -21,7 +22,6 @@ from cpotts.analysis.statistics import (
 from cpotts.campaigns.archive import Archive
 from cpotts_study.chapters import critical_points, ising_tension
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.fitting import with_rivals
 
 LIKE, UNLIKE = "0|0", "0|1"
 

@@ -10,12 +10,12 @@ from numpy.polynomial import Polynomial
 from cpotts.analysis import mean_field
 from cpotts.analysis.balance import Box, Budget
 from cpotts.analysis.exact import tricritical_wrapping
+from cpotts.analysis.fitting import linear_fit, power_with_correction, propagated, with_rivals
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts.transitions.drift import critical_activity
 from cpotts_study.chapters import flow
 from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.fitting import _corrected_power, linear_fit, propagated, with_rivals
 
 TYPES = (3, 3.5, 4)
 
@@ -186,7 +186,7 @@ def exponent(q: float, name: str) -> Budget:
 
     def fit(options: Options, values: Array = values) -> tuple[float, float]:
         used = sides >= options.smallest
-        return _corrected_power(sides[used], values[used], errors[used], options.power)
+        return power_with_correction(sides[used], values[used], errors[used], options.power)
 
     main, rivals = Options(6), (Options(4), Options(8), Options(6, 1.5), Options(6, 3))
     (best,) = propagated(lambda v: fit(main, v)[0], values, errors)

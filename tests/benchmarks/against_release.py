@@ -1,4 +1,4 @@
-"""Time this checkout against an earlier commit, by default 98cfd6b: compiling, and then sweeps.
+"""Time this checkout against an earlier commit, by default 16d98d8: compiling, and then sweeps.
 
 The two take turns, each in a process of its own, so use an idle machine. They must give the
 same bits. ``--only TEXT`` keeps the cases whose names hold that text.
@@ -20,12 +20,16 @@ SWEEPS = {  # q, z, T, L and d, and the sweeps of a round
     "q=2, L=8": ((2, 1.7195, 0, 8, 2), 10_000),
     "q=5, T=1, L=8": ((5, 3.18, 1, 8, 2), 4000),
     "q=3, d=3, L=6": ((3, 1.146, 0, 6, 3), 3000),
+    "q=3, L=32": ((3, 1.9076, 0, 32, 2), 800),
     "q=2, L=128": ((2, 1.718, 0, 128, 2), 120),
     "q=2, L=1280": ((2, 1.718, 0, 1280, 2), 30),
     "ramp, q=2, T=0.5, L=128": ((2, 3.317, 0.5, 128, 2), 60),
 }
 FIRST_CALLS = {
     "first simulate": "import cpotts_kernel as ck; ck.simulate(ck.Model(2, 1.7, L=16), 1)",
+    "five first calls": "import cpotts_kernel as ck; M = ck.Model;"
+    "[ck.simulate(M(q, 1.9, L=32, field=f), 1) for q in (2, 3) for f in (None, range(1, q + 1))];"
+    "ck.simulate(M(3, 1.9, L=32), 1, log_weights=[0, 0.1])",
     "first locate": "from cpotts_study.cli import main;"
     "main('locate --q 10 --T 0.3 --error 0.01 --out ten'.split())",
 }
@@ -73,13 +77,13 @@ def first_call(name, tree):
 def report(name, unit, rounds):
     old, new = np.transpose(rounds)
     gain = "{:.2f} ({:.2f} to {:.2f})".format(*np.quantile(old / new, [0.5, 0.25, 0.75]))
-    print(f"| {name} | {np.median(old):.0f} {unit} | {np.median(new):.0f} {unit} | {gain} |")
+    print(f"| {name} | {np.median(old):.3g} {unit} | {np.median(new):.3g} {unit} | {gain} |")
     sys.stdout.flush()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default="98cfd6b")
+    parser.add_argument("commit", nargs="?", default="16d98d8")
     parser.add_argument("--only", default="")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as earlier:

@@ -1,7 +1,7 @@
 """Time the kernel against the paper's method in C and against an earlier kernel.
 
 All three run in turns, so use an idle machine. The earlier kernel is that of the
-commit given as an argument, by default 98cfd6b, and must give the same bits. Two
+commit given as an argument, by default 16d98d8, and must give the same bits. Two
 more tables time the ramp against the step, and frames against a plain run.
 """
 
@@ -18,7 +18,7 @@ import numpy as np
 
 import cpotts_kernel as ck
 
-RELEASE = "98cfd6b"
+RELEASE = "16d98d8"
 CASES = [  # d, q, z, T, L, and the baseline's sweeps in a round
     (2, 2, 1.718, 0, 128, 40),
     (2, 4, 2.051, 0, 128, 25),

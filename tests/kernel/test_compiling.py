@@ -14,6 +14,8 @@ import cpotts_kernel as ck
 from cpotts.analysis.results import Result
 from cpotts.campaigns.workers import _timed_piece
 from cpotts.runs.spec import RunSpec
+from tests.support.digests import digest
+from tests.support.paths import ROOT
 
 SMALL_ENTRY = """
 import numpy as np, cpotts_kernel as k
@@ -110,3 +112,45 @@ def test_a_failed_compilation_leaves_the_garbage_collector_as_it_was(collecting)
         assert gc.isenabled() == collecting
     finally:
         gc.enable()
+
+
+WITHOUT_PRIVATE_NAMES = """
+import importlib, numba, numba.extending
+from numba.core.options import DefaultOptions
+names = ["caching.FunctionCache", "compiler.Compiler", "compiler.Flags", "codegen.JITCodeLibrary",
+         "typing.templates.AttributeTemplate"]
+places = [(importlib.import_module("numba.core." + n.rpartition(".")[0]), n.rpartition(".")[2])
+          for n in names] + [(DefaultOptions, "_nrt"), (DefaultOptions, "no_cfunc_wrapper")]
+saved = [(home, name, getattr(home, name)) for home, name in places]
+for home, name, _ in saved:
+    delattr(home, name)
+import cpotts_kernel as ck
+for home, name, value in saved:  # Numba itself still needs them
+    setattr(home, name, value)
+assert {ck._CACHE, ck._COMPILER, ck._FLAGS, ck._LIBRARY, ck._TEMPLATE} == {object}
+assert "_nrt" not in ck._sweep_fast.targetoptions
+from tests.support.digests import digest
+run = ck.simulate(ck.Model(2, 1.8, 0.5, 20), 12, seed=5)
+print(digest(run.d_perc, run.final.positions), len(ck._sweep_fast.signatures))
+"""
+
+
+def test_numbas_public_route_gives_the_same_bits(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", WITHOUT_PRIVATE_NAMES]
+    done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+    run = ck.simulate(ck.Model(2, 1.8, 0.5, 20), 12, seed=5)
+    expected = digest(run.d_perc, run.final.positions)
+    assert done.stdout.split() == [expected, "1"], done.stderr
+    assert list(tmp_path.rglob("*_sweep_fast*.nbi"))
+
+
+def test_this_numba_has_them_all():
+    assert object not in (ck._CACHE, ck._COMPILER, ck._FLAGS, ck._LIBRARY, ck._TEMPLATE)
+
+
+def test_three_types_and_the_options_compile_no_sampler_of_their_own():
+    ck.simulate(ck.Model(2, 1.7, L=32), 1)
+    before = len(ck._sweep_fast.signatures)
+    ck.simulate(ck.Model(3, 2.1, 0.5, L=32), 1, count_types=True, energy=True, cluster_moments=True)
+    assert len(ck._sweep_fast.signatures) == before

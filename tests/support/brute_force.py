@@ -54,3 +54,25 @@ def dissociation(positions, sides, member, samples, generator):
     share, volume = len(pool) / thrown, np.prod(sides)
     volume_error = volume * np.sqrt(share * (1 - share) / thrown)
     return 1 - linked.all(axis=(1, 2)).mean(), volume * share, volume_error
+
+
+def distances(positions, sides):
+    gaps = abs(positions[:, None] - positions)
+    return np.linalg.norm(np.minimum(gaps, np.subtract(sides, gaps)), axis=2)
+
+
+def energy(model, frame):
+    pairs = np.triu_indices(len(frame.types), 1)
+    r, unlike = (
+        distances(frame.positions, model.sides)[pairs],
+        np.not_equal(*frame.types[np.array(pairs)]),
+    )
+    phi = model.potential(r[unlike]) if model.potential else r[unlike] <= 1
+    return phi.sum() + (model.background(r).sum() if model.background else 0)
+
+
+def cluster_moments(model, positions, labels):
+    sizes, L = np.bincount(labels).astype(float), max(model.sides)
+    waves = np.exp(2j * np.pi * positions[:, np.equal(model.sides, L)] / L)
+    sums = (labels == np.arange(len(sizes))[:, None]) @ waves
+    return (sizes**2).sum(), (sizes**4).sum(), (abs(sums) ** 2).sum(axis=0).mean()

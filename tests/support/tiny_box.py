@@ -20,3 +20,33 @@ def tiny_box_law(model, most=40):
         graphs[n, 1] = 1 - graphs[n].sum()
     counts = np.arange(most + 1)
     return poisson.pmf(counts, model.z * model.volume)[:, None] * graphs * float(model.q) ** counts
+
+
+def law_of_counts(model, most=25):
+    """Return each way to count the types, [type, way], its unlike pairs, and its weight."""
+    counts = np.indices([most] * model.q).reshape(model.q, -1)
+    unlike = (counts.sum(axis=0) ** 2 - (counts**2).sum(axis=0)) // 2
+    means = model.z * model.volume * (np.ones(model.q) if model.field is None else model.field)
+    ideal = poisson.pmf(counts, means[:, None]).prod(axis=0) * math.exp(means.sum())
+    return counts, unlike, ideal * exact.pair_weight(model.T) ** unlike
+
+
+def tiny_box_thermodynamics(model):
+    counts, H, weights = law_of_counts(model)
+    N, V, q = counts.sum(axis=0), model.volume, model.q
+    M = np.sqrt(q / (q - 1) * ((counts - N / q) ** 2).sum(axis=0))
+
+    def mean(x):
+        return np.average(x, weights=weights)
+
+    return {
+        "rho": mean(N) / V,
+        "pressure": math.log(weights.sum()) / V,
+        "energy": mean(H) / V,
+        "compressibility": mean(N**2) / mean(N) - mean(N),
+        "heat_capacity": (mean(H**2) - mean(H) ** 2) / model.T**2 / V if model.T else 0,
+        "m2": mean(M**2) / V,
+        "susceptibility": (mean(M**2) - mean(M) ** 2) / V,
+        "binder_ratio": mean(M**4) / mean(M**2) ** 2,
+        "majority_fraction": mean(counts.max(axis=0)) / mean(N),
+    }

@@ -1,4 +1,4 @@
-"""Linear fits, and errors for any analysis of independent measurements."""
+"""Linear fits, corrections to scaling, and errors for any analysis of independent measurements."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from cpotts.analysis._numerics import least_squares
 from cpotts.analysis.balance import Budget
-from cpotts.analysis.statistics import Array, Estimate
+from cpotts.analysis.statistics import Array, Estimate, fit_line
 
 
 def linear_fit(
@@ -27,7 +27,7 @@ def linear_fit(
     return coefficients, float(((design @ coefficients - target) ** 2).sum() / freedom)
 
 
-def _corrected_power(
+def power_with_correction(
     sides: Array, values: Array, errors: Array, omega: float
 ) -> tuple[float, float]:
     """Fit log y = c + p log L + a L^(-ω); return p and χ² per degree of freedom."""
@@ -49,13 +49,41 @@ def propagated(
     ]
 
 
+def corrected_power(
+    sides: ArrayLike, estimates: Sequence[Estimate], omega: float
+) -> tuple[Estimate, float]:
+    """Fit log y = c + p log L + a L^(-ω); return p and χ² per degree of freedom."""
+    sizes, (values, errors) = np.asarray(sides, float), np.transpose(estimates)
+    (best,) = propagated(
+        lambda y: power_with_correction(sizes, y, errors, omega)[0], values, errors
+    )
+    chi2_per_dof = power_with_correction(sizes, values, errors, omega)[1]
+    return Estimate(best.value, best.error * max(1, chi2_per_dof) ** 0.5), chi2_per_dof
+
+
+def corrected_limit(
+    sides: list[float], estimates: list[Estimate], omega: float
+) -> tuple[Estimate, float]:
+    """Fit the correction to scaling y = y∞ + a L^(-ω); return y∞ and χ² per degree of freedom."""
+    limit, _, chi2_per_dof = fit_line(np.power(sides, -omega), *np.transpose(estimates))
+    return limit, chi2_per_dof
+
+
 class Misfit(NamedTuple):
+    """A fit's χ², and its degrees of freedom."""
+
     chi_squared: float
     freedom: int
 
     @property
-    def chance(self) -> float:
+    def p_value(self) -> float:
+        """The probability of so large a χ², if the fit function is right."""
         return float(chdtrc(self.freedom, self.chi_squared)) if self.freedom > 0 else np.nan
+
+    @property
+    def chance(self) -> float:
+        """The same as ``p_value``."""
+        return self.p_value
 
     def __str__(self) -> str:
         return f"{self.chi_squared:.1f}/{self.freedom}"
