@@ -219,8 +219,8 @@ def finite_size_scaling(
     """Return the critical activity and density, 1/ν and γ/ν, from a scan over z and L.
 
     The curves that cross are those of the "wrapping" probability, the "binder_ratio", or the
-    "correlation_length" over L: by default the first of these that the runs give. With ``T`` the runs
-    are first reweighted to that temperature.
+    "correlation_length" over L: by default the first of these that the runs give. With ``T`` the
+    runs are first reweighted to that temperature.
 
     Each limit is fitted by its leading power of L, and again with a correction of relative order
     L^(-omega). The shift between the two counts as error. A fit that χ² rejects is not used.

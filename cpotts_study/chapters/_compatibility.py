@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from cpotts import _kernel
+from cpotts.campaigns._pieces import STEPS
 from cpotts.runs._observables import OBSERVABLES, OPTIONS
 from cpotts.runs._samplers import METHODS
 from cpotts_study.chapters.figures import markdown_table
@@ -32,9 +33,12 @@ def table() -> str:
         measures = ", ".join(
             f"`{key}`" + (f" with `{each.needs}`" if each.optional else "")
             for key, each in OBSERVABLES.items()
-            if each.needs in sampler.measures
+            if each.needs in sampler.measures and (each.tabled or not each.optional)
         )
         lacking = {o: why for o in OPTIONS if (why := _kernel.why_not_measured(sampler, o))}
+        if sampler.function not in STEPS:  # it makes no run, and so takes no option of one
+            rows += _rows(f"{sampler.title}, `{sampler.function}`", measures, sampler.refuses)
+            continue
         rows += _rows(f'{sampler.title}, `"{name}"`', measures, {**sampler.refuses, **lacking})
     for method in METHODS:
         rows += _rows(method.title, "", method.refuses)

@@ -28,7 +28,7 @@ SWEEPS = {  # q, z, T, L and d, and the sweeps of a round
 FIRST_CALLS = {
     "first simulate": "import cpotts_kernel as ck; ck.simulate(ck.Model(2, 1.7, L=16), 1)",
     "five first calls": "import cpotts_kernel as ck; M = ck.Model;"
-    "[ck.simulate(M(q, 1.9, L=32, field=f), 1) for q in (2, 3) for f in (None, range(1, q + 1))];"
+    "[ck.simulate(M(q, 1.9, L=32, field=f), 1) for q in (2, 3) for f in (None, [1, 0.9, 0.8][:q])];"
     "ck.simulate(M(3, 1.9, L=32), 1, log_weights=[0, 0.1])",
     "first locate": "from cpotts_study.cli import main;"
     "main('locate --q 10 --T 0.3 --error 0.01 --out ten'.split())",

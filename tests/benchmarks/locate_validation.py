@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cpotts import locate
+from cpotts import Potential, locate
 from cpotts.analysis.statistics import Estimate
 
 TABLE = Path(__file__).resolve().parents[2] / "notebooks" / "data" / "critical_activity.csv"
@@ -108,6 +108,23 @@ def corners(options):
             print(d, q, T, refusal, sep=" | ", flush=True)
 
 
+def family(options):
+    """A background, a potential that is mostly tail, and boxes that the user chose."""
+
+    def within(name):
+        return argparse.Namespace(**vars(options) | {"out": options.out / name})
+
+    gaussian = Potential.from_function(lambda r: -np.log1p(-np.exp(-9 * r * r)) if r < 1 else 0)
+    search(within("core"), 30, error=0.02, background="0.3:inf")
+    for name, hints in ("no hints", {}), ("hints", {"guess": 15.6, "sizes": [3, 4.7, 7]}):
+        search(within(name), 2, 1, 3, 0.054, potential=gaussian, **hints)
+    rows = [
+        search(within("sizes"), 2, 0, 3, 0.002, options.seed + i, sizes=[5, 7, 10])
+        for i in range(12)
+    ]
+    spread("q = 2, d = 3, in given boxes", [deviation for _, deviation in rows])
+
+
 def times(options):
     for q in (2, 10, 50):
         with tempfile.TemporaryDirectory() as folder:
@@ -121,7 +138,7 @@ def times(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (cells, seeds, strong, corners, times)}
+    parts = {part.__name__: part for part in (cells, seeds, strong, corners, family, times)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--out", type=Path, default=Path("_build/locate"))

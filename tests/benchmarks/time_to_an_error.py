@@ -65,9 +65,7 @@ def gain(measure, z, L, sweeps):
     )
     # A variance from 400 blocks is known to about 12%, by Wolff's formula.
     variances = (old.error / new.error) ** 2 * Estimate(1, 0.12) / Estimate(1, 0.12)
-    print(
-        f"| {measure.__name__} | {z} | {L} | {old} | {new} | {variances} | {variances * slow / fast} |"
-    )
+    print("", measure.__name__, z, L, old, new, variances, variances * slow / fast, "", sep=" | ")
 
 
 def perfect(z, L, count):

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.quick
 WITH = {
     "fractional q": {"q": 2.5},
     "small q": {"q": 0.5},
+    "other q": {"q": 3},
     "temperature": {"T": 0.5},
     "potential": {"potential": "0.5:1"},
     "background": {"background": "0.3:inf"},
