@@ -34,7 +34,7 @@ minimum-test:  ## the oldest versions that pyproject.toml allows, in a temporary
 	$(PYTHON) tests/minimum_versions.py
 
 sync: compile  ## copy edits across each notebook pair, then refresh stored outputs and tables
-	$(BIN)/python -m cpotts_study.chapters.sync $(CHAPTERS)
+	$(BIN)/python -m cpotts_study.site.sync $(CHAPTERS)
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks
@@ -49,7 +49,7 @@ benchmark: compile
 	$(BIN)/python tests/benchmarks/time_to_an_error.py
 
 reproduce: compile  ## remake the data in _build/ and compare; takes CAMPAIGNS, and WORKERS or SCHEDULER
-	$(BIN)/python -m cpotts_study.chapters.reproduction $(CAMPAIGNS) \
+	$(BIN)/python -m cpotts_study.reproduce.reproduction $(CAMPAIGNS) \
 	  $(addprefix --workers ,$(WORKERS)) $(addprefix --scheduler ,$(SCHEDULER))
 
 verify: $(READY)

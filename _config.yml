@@ -34,8 +34,8 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx_proof
       - sphinx-mathjax-offline
-      - cpotts_study.chapters.print_layout
-      - cpotts_study.chapters._execution
+      - cpotts_study.site.print_layout
+      - cpotts_study.site._execution
     autodoc_default_options: { members: true }
     autodoc_member_order: bysource
     autodoc_typehints: none

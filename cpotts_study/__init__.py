@@ -1,4 +1,4 @@
-"""What only the book needs, in ``chapters``, and every import path of earlier releases.
+"""What only the book needs, and every import path of earlier releases.
 
 The library itself is ``cpotts``.
 """

@@ -2,16 +2,32 @@
 
 from cpotts._released import redirect
 
-_CHAPTERS = (
-    "book_data critical_points dissociation_survey explorer figures paper_procedure paper_runs "
-    "sync tables"
+#: The modules of the released package ``chapters``, by the package that now holds them.
+_CHAPTERS = {
+    "mixtures": "cores ising_tension liquid_vapour percolation_line shoulders slits",
+    "paper": "dissociation_survey invasions paper_procedure paper_runs",
+    "reproduce": "reproduction",
+    "scaling": "coexisting critical_densities critical_points cubes five_types flow interfaces "
+    "lattice phase_diagram repeats searches tricritical",
+    "site": "explorer figures kernel_drawing phase_pictures print_layout sync tables",
+}
+_HOMES = {
+    name: f"cpotts_study.{package}.{name}"
+    for package, names in _CHAPTERS.items()
+    for name in names.split()
+}
+_BEFORE_CHAPTERS = (
+    "critical_points dissociation_survey explorer figures paper_procedure paper_runs sync tables"
 )
-_TABLE = {name: f"cpotts_study.chapters.{name}" for name in _CHAPTERS.split()} | {
+_TABLE = {name: _HOMES[name] for name in _BEFORE_CHAPTERS.split()}
+_TABLE |= {f"chapters.{name}": home for name, home in _HOMES.items()} | {
     "__main__": ".__main__",
     "archive": ".campaigns.archive .campaigns._folder .campaigns.selection .analysis.results "
     ".formats.files",
     "balance": ".analysis.balance",
     "campaign": ".campaigns.campaign .runs.spec",
+    "chapters": " ".join(f"cpotts_study.{package}" for package in _CHAPTERS),
+    "chapters.book_data": "cpotts_study.book_data",
     "chapters.drawing": ".pictures.drawing",
     "chapters.fitting": ".analysis.fitting",
     "cli": ".cli",

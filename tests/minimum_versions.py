@@ -56,7 +56,7 @@ def main():
         run(*install, "--no-deps", "--no-build-isolation", "--editable", ".")
         run("-m", "pip", "check")
         run("-c", "import distributed")  # its tests would skip otherwise
-        run("-c", "from cpotts_study.chapters.figures import use_style; use_style()")
+        run("-c", "from cpotts_study.site.figures import use_style; use_style()")
         run("-m", "pytest", "--quiet", "-rsf", *(f"tests/{name}" for name in TESTS))
 
 

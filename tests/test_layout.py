@@ -132,7 +132,8 @@ def test_the_librarys_released_paths_need_only_the_library(statement):
 
 def test_every_module_that_looks_public_is_listed_as_released():
     modules = (m.removesuffix(".__init__") for m, _ in sources("cpotts*/**/*.py"))
-    assert {m for m in modules if "._" not in m} - RELEASED.keys() <= {"cpotts_study"}
+    moved = {homes[0] for path, homes in PATHS.items() if path in RELEASED}
+    assert {m for m in modules if "._" not in m} - RELEASED.keys() - moved <= {"cpotts_study"}
 
 
 @pytest.mark.parametrize("package", ["cpotts", "cpotts_study"])
@@ -160,7 +161,7 @@ def installed(tmp_path_factory):
     [
         ("-m", "cpotts_study.paper_procedure"),
         ("-m", "cpotts_study.dissociation_survey"),
-        ("-m", "cpotts_study.chapters.searches"),
+        ("-m", "cpotts_study.scaling.searches"),
         ("-c", "from cpotts_study.book_data import archived; archived('flow')"),
     ],
     ids=lambda arguments: arguments[1].partition(".")[2].split()[0],
@@ -257,7 +258,7 @@ def test_only_the_border_uses_private_names_of_another_module():
 
 
 def test_the_project_uses_no_released_path_itself():
-    for module, source in sources("cpotts/**/*.py", "cpotts_study/chapters/*.py", "notebooks/*.py"):
+    for module, source in sources("cpotts/**/*.py", "cpotts_study/*/*.py", "notebooks/*.py"):
         assert released(module, source) == [], module
 
 

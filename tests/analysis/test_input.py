@@ -14,7 +14,7 @@ from cpotts.analysis.results import Result
 from cpotts.campaigns._pieces import advance
 from cpotts.campaigns.archive import Archive
 from cpotts.campaigns.campaign import parse_campaign
-from cpotts_study.chapters.book_data import archived
+from cpotts_study.book_data import archived
 
 CLEAN = np.random.default_rng(1).normal(size=400)
 MASKED = np.ma.masked_greater(np.insert(CLEAN, [0, 7, 7], 1e6), 100)

@@ -14,7 +14,7 @@ import cpotts
 from cpotts import Estimate, Model
 from cpotts.analysis import _sample, exact
 from cpotts.analysis.balance import Box
-from cpotts_study.chapters import critical_points, phase_diagram
+from cpotts_study.scaling import critical_points, phase_diagram
 from tests.support.tiny_box import tiny_box_thermodynamics
 
 ALL = {"energy": True, "count_types": True, "cluster_moments": True}

@@ -5,7 +5,7 @@ import re
 import pytest
 from pybtex.database import parse_file, parse_string
 
-from cpotts_study.chapters._reference_style import Daggered
+from cpotts_study.site._reference_style import Daggered
 from tests.support.paths import ROOT
 
 ENTRIES = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries

@@ -18,9 +18,10 @@ import yaml
 import cpotts
 from cpotts.campaigns.campaign import read_campaign
 from cpotts.transitions.plan import next_step
-from cpotts_study.chapters import critical_points, explorer, figures, searches, sync, tables
-from cpotts_study.chapters.book_data import DATA, NOTEBOOKS, archived
-from cpotts_study.chapters.paper_procedure import ENTRIES
+from cpotts_study.book_data import DATA, NOTEBOOKS, archived
+from cpotts_study.paper.paper_procedure import ENTRIES
+from cpotts_study.scaling import critical_points, searches
+from cpotts_study.site import explorer, figures, sync, tables
 from tests.support.paths import ROOT
 
 CHAPTERS = sorted(
@@ -132,7 +133,7 @@ def test_sync_keeps_the_edits_that_it_replaces(older, newer, tmp_path, monkeypat
 def test_make_hands_its_settings_to_the_reproduction(settings, arguments):
     command = ["make", "-s", "reproduce", "BIN=echo ", "-o", "compile", *settings]
     said = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
-    assert said == f"/python -m cpotts_study.chapters.reproduction{arguments}\n"
+    assert said == f"/python -m cpotts_study.reproduce.reproduction{arguments}\n"
 
 
 def test_the_manuals_campaign_runs_as_written(tmp_path, monkeypatch):
@@ -185,7 +186,7 @@ def wheel(source):
 
 def test_the_wheel_holds_all_code_and_the_command(source, wheel):
     code = {path.relative_to(source).as_posix() for path in source.glob("cpotts*/**/*.py")}
-    assert {"cpotts/analysis/exact.py", "cpotts_study/chapters/tables.py"} <= code
+    assert {"cpotts/analysis/exact.py", "cpotts_study/site/tables.py"} <= code
     about = f"cpotts-{cpotts.__version__}.dist-info/"
     packed = {name for name in wheel if not name.startswith(about)}
     assert packed == code | {"cpotts_kernel.py", "cpotts/py.typed"}

@@ -6,9 +6,9 @@ import pytest
 
 import cpotts
 from cpotts.analysis.statistics import Estimate
-from cpotts_study.chapters import critical_densities, critical_points, phase_diagram
-from cpotts_study.chapters.book_data import published
-from cpotts_study.chapters.coexisting import PureBox, pure_boxes
+from cpotts_study.book_data import published
+from cpotts_study.scaling import critical_densities, critical_points, phase_diagram
+from cpotts_study.scaling.coexisting import PureBox, pure_boxes
 
 
 def test_one_types_midpoint_is_the_threshold_of_discs():

@@ -5,7 +5,7 @@ import pytest
 import yaml
 from sphinx.cmd.build import build_main
 
-from cpotts_study.chapters import _execution
+from cpotts_study.site import _execution
 from tests.support.paths import ROOT
 
 MEET = """

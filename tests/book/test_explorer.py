@@ -13,8 +13,8 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 import cpotts_kernel as ck
 from cpotts.analysis.statistics import Array, Estimate, mean_estimate
-from cpotts_study.chapters.critical_points import best
-from cpotts_study.chapters.explorer import PRESETS, SIDE, SLIDERS
+from cpotts_study.scaling.critical_points import best
+from cpotts_study.site.explorer import PRESETS, SIDE, SLIDERS
 from tests.support.chromium import SITE, need, visit
 from tests.support.chromium import browser as browser
 

@@ -9,7 +9,7 @@ import pytest
 from cpotts.analysis import exact, mean_field
 from cpotts.analysis.fitting import linear_fit, propagated
 from cpotts.analysis.statistics import Estimate, fit_line
-from cpotts_study.chapters import _predicted_flow, five_types, flow, tricritical
+from cpotts_study.scaling import _predicted_flow, five_types, flow, tricritical
 
 SIDES = (4, 6, 8, 12, 16, 24, 32)
 

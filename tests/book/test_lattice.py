@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from cpotts_study.chapters import lattice
+from cpotts_study.scaling import lattice
 
 
 def explore(across, down):

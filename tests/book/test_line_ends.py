@@ -10,7 +10,7 @@ import pytest
 
 import cpotts_kernel as ck
 from cpotts.campaigns import workers
-from cpotts_study.chapters import _remaking, _verdicts
+from cpotts_study.reproduce import _remaking, _verdicts
 
 ROOT = Path(__file__).resolve().parents[2]
 KERNEL = Path(ck.__file__).read_bytes()

@@ -9,7 +9,9 @@ import pytest
 from tests.support.paths import BOOK
 
 
-@pytest.mark.parametrize("page", ["own_model", "fields", "architecture", "thermodynamics", "perfect"])
+@pytest.mark.parametrize(
+    "page", ["own_model", "fields", "architecture", "thermodynamics", "perfect"]
+)
 def test_the_manuals_python_runs_as_written(page, tmp_path):
     text = (BOOK / f"{page}.md").read_text(encoding="utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.S))

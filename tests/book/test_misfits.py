@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cpotts.analysis.statistics import Estimate, fit_line
-from cpotts_study.chapters import _misfits
+from cpotts_study.scaling import _misfits
 
 SIDES = np.array([8.0, 12, 16, 32, 64])
 BENT = [Estimate(y, y / 1000) for y in SIDES**1.5 * np.exp(1 / SIDES)]

@@ -13,15 +13,10 @@ import pytest
 from cpotts.campaigns import archive, workers
 from cpotts.campaigns.runner import run_campaign
 from cpotts.transitions import locate
-from cpotts_study.chapters import (
-    _differences,
-    _provenance,
-    _remaking,
-    dissociation_survey,
-    lattice,
-    searches,
-)
-from cpotts_study.chapters.reproduction import main
+from cpotts_study.paper import dissociation_survey
+from cpotts_study.reproduce import _differences, _provenance, _remaking
+from cpotts_study.reproduce.reproduction import main
+from cpotts_study.scaling import lattice, searches
 
 CAMPAIGN = "seed = 1\n[[runs]]\nq = 3\nz = [1.8, 1.9]\nL = 6\nburn_in = 10\nsweeps = 40\n"
 SEARCH = "d2-q1-T0"
@@ -70,9 +65,9 @@ def write_sums(data):
 def original(tmp_path_factory):
     root = tmp_path_factory.mktemp("checkout")
     data = root / "notebooks" / "data"
-    for name in ("_toc.yml", "cpotts_study/__init__.py", "cpotts_study/chapters/__init__.py"):
+    for name in ("_toc.yml", "cpotts_study/__init__.py", "cpotts_study/site/__init__.py"):
         write(root / name, "")
-    write(root / "cpotts_study/chapters/tables.py", TABLES)
+    write(root / "cpotts_study/site/tables.py", TABLES)
     for name, text in (("small", CAMPAIGN), ("other", CAMPAIGN + 'keep = "histograms"\n')):
         write(data / f"{name}.toml", text)
         run_campaign(data / f"{name}.toml", data / name)
@@ -172,7 +167,7 @@ def test_a_tampered_run_fails_and_so_does_the_table_that_was_made_from_it(root, 
         (SEARCH, "searches/requests.csv", "0.02", "0.0002", "locate would not stop"),
         ("small", "small.toml", "1.9]", "1.9, 2]", "the committed archive lacks it"),
         ("small", "small.toml", ", 1.9]", "]", "the campaign does not list it"),
-        ("tables", "../../cpotts_study/chapters/tables.py", "/small", "/no", "not be computed"),
+        ("tables", "../../cpotts_study/site/tables.py", "/small", "/no", "not be computed"),
     ],
 )
 def test_a_tampered_file_fails(root, data, capsys, name, file, old, new, words):
@@ -235,7 +230,7 @@ def test_it_goes_on_after_a_kill(root, data, pieces):
     # The child stalls once it has saved a run, so that the kill cannot come too late.
     code = f"""import time, pathlib
 from cpotts.campaigns import archive
-from cpotts_study.chapters.reproduction import main
+from cpotts_study.reproduce.reproduction import main
 save = archive.write_checkpoint
 archive.write_checkpoint = lambda f, r: (save(f, r), f.name == "many" and time.sleep(600))
 main(["small", "many", "--workers", "1"], pathlib.Path({os.fspath(root)!r}))"""

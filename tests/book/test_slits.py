@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import gammaln
 
-from cpotts_study.chapters import ising_tension, slits
+from cpotts_study.mixtures import ising_tension, slits
 
 K_C = math.asinh(1) / 2
 SIDE = 8

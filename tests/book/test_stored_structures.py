@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from cpotts_study.chapters import _structures
+from cpotts_study.mixtures import _structures
 
 
 @pytest.mark.parametrize("state", [*_structures.STATES, *_structures.DILUTE])

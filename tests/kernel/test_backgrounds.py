@@ -20,7 +20,7 @@ from scipy.spatial import KDTree
 import cpotts_kernel as ck
 from cpotts.analysis import exact
 from cpotts.analysis.statistics import Estimate, block_estimate
-from cpotts_study.chapters.book_data import literature
+from cpotts_study.book_data import literature
 from tests.support import metropolis
 from tests.support.digests import SERIES, STATE, digest
 from tests.support.models import GRADED, SCANS, name, pixels

@@ -5,7 +5,7 @@ import pytest
 
 import cpotts_kernel as ck
 from cpotts.analysis.confinement import Confined, confinement
-from cpotts_study.chapters.dissociation_survey import warm_dissociation
+from cpotts_study.paper.dissociation_survey import warm_dissociation
 from tests.support import brute_force
 
 

@@ -17,7 +17,7 @@ from scipy.stats import poisson
 import cpotts_kernel as ck
 from cpotts import walls
 from cpotts.analysis.statistics import Estimate
-from cpotts_study.chapters.book_data import literature
+from cpotts_study.book_data import literature
 from tests.support import metropolis
 from tests.support.models import GRADED, SCANS, name, pixels
 from tests.support.run_checks import assert_continues, assert_measured_right, assert_same

@@ -9,7 +9,7 @@ import pytest
 import cpotts_kernel as ck
 from cpotts.analysis import exact
 from cpotts.analysis.statistics import Estimate, block_estimate, density_slope, mean_estimate
-from cpotts_study.chapters.book_data import DATA
+from cpotts_study.book_data import DATA
 
 pytestmark = pytest.mark.quick
 

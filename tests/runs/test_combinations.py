@@ -11,7 +11,7 @@ from cpotts.analysis import exact
 from cpotts.analysis.balance import Box
 from cpotts.analysis.pressure import equal_pressures
 from cpotts.formats.fields import Field
-from cpotts_study.chapters.book_data import archived
+from cpotts_study.book_data import archived
 
 ROOM = ck.Model(3, 4, 1.0, L=0.7)  # all pairs interact
 RAMP = np.array([[[0.2], [1.0], [1.8]]])

@@ -31,7 +31,8 @@ def test_the_command_takes_both(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "hints", [{"guess": 0}, {"guess": math.nan}, {"sizes": 8}, {"sizes": [2, 8]}, {"sizes": [8, -1]}]
+    "hints",
+    [{"guess": 0}, {"guess": math.nan}, {"sizes": 8}, {"sizes": [2, 8]}, {"sizes": [8, -1]}],
 )
 def test_a_senseless_hint_is_named(hints):
     with pytest.raises(ValueError, match=next(iter(hints))):

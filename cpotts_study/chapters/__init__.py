@@ -1,1 +1,0 @@
-"""What only this book needs: its data, analyses, figures, tables and stored outputs."""

@@ -1,0 +1,1 @@
+"""The analyses of the Widom–Rowlinson fluid, of other potentials and of hard cores."""

@@ -1,0 +1,1 @@
+"""The analyses that repeat the paper's."""

@@ -1,0 +1,1 @@
+"""The analyses that locate transitions and tell their order, beyond the paper."""

@@ -1,0 +1,1 @@
+"""What turns notebooks and data into the site and the PDF."""
