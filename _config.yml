@@ -32,10 +32,10 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx_jupyterbook_latex
       - sphinx.ext.autodoc
-      - sphinx_proof
       - sphinx-mathjax-offline
       - cpotts_study.site.print_layout
       - cpotts_study.site._execution
+      - cpotts_study.site._pages
     autodoc_default_options: { members: true }
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -41,10 +41,16 @@ parts:
   - caption: Manual
     chapters:
       - file: notebooks/tour
+      - file: notebooks/recipes
+      - file: book/lab
+        sections:
+          - file: notebooks/lab_solutions
       - file: book/running
       - file: book/locate
+      - file: book/thermodynamics
       - file: book/own_model
       - file: book/fields
+      - file: book/perfect
       - file: book/campaigns
       - file: book/archive_format
       - file: book/statistics

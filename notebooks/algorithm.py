@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -12,6 +13,9 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # The continuum Swendsen–Wang algorithm
 #
@@ -20,24 +24,17 @@
 # sample the Gibbs measure exactly?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 import cpotts
-from cpotts.analysis.statistics import (
-    autocorrelation_estimate,
-    block_estimate,
-    density_slope,
-)
-from cpotts.pictures.drawing import draw_configuration, draw_edges
-from cpotts_study.chapters.figures import (
-    COLOURS,
-    plot_estimates,
-    quote,
-    show_table,
-    use_style,
-)
+from cpotts.analysis.statistics import autocorrelation_estimate
+from cpotts.pictures.drawing import draw_configuration, draw_edges, type_colours
+from cpotts_study.book_data import archived
+from cpotts_study.paper.paper_runs import scan_ratio
+from cpotts_study.site.figures import plot_estimates, show_table, use_style
+from cpotts_study.site.prose import claim, quote
 
 use_style()
 
@@ -46,7 +43,7 @@ use_style()
 # ## One type, given the others
 #
 # Fix all particles except those of type $a$. Like particles do not interact, so what remains of
-# the weight {eq}`eq-gibbs` is a product with one factor for each particle of type $a$:
+# the weight of [the Gibbs measure](model.ipynb#the-grand-canonical-ensemble) is a product with one factor for each particle of type $a$:
 #
 # $$
 # \prod_{x \in X_a} z\, s^{m(x)} \; \lambda(dX_a),
@@ -55,32 +52,35 @@ use_style()
 #
 # A product weight like this one *is* a Poisson process, with the intensity $z\, s^{m(x)}$ (the
 # paper's Proposition 2.2). And a
-# Poisson process with an uneven intensity can be drawn by **thinning** {cite}`lewis1979`: scatter candidates at the
+# Poisson process with an uneven intensity can be drawn by **thinning** <cite title="lewis1979">[Lewis 1979]</cite>: scatter candidates at the
 # full intensity $z$, and keep each with chance $s^{m(x)}$. At $T = 0$ that means keeping those
 # that overlap no unlike particle.
 #
 # Redrawing one type after another is already a correct sampler, but a slow one: a border between
-# two colours only creeps. Adding the two halves of {prf:ref}`prop-coupling` lets whole clusters
-# change colour, as Swendsen and Wang did on the lattice {cite}`swendsen1987`. That is the sweep of the paper's section 2.4 {cite}`georgii2005`: continuum Swendsen–Wang, or CSW for
-# short. The paper credits Chayes and Machta {cite}`chayes1998`, and Häggström, van Lieshout and Møller {cite}`haggstrom1999`, with earlier
-# variants. Johnson and others {cite}`johnson1997` and Sun and others {cite}`sun2000` had simulated this model with a relative, the [invaded-cluster algorithm](invaded.ipynb).
+# two colours only creeps. Adding the two halves of [the coupling](random_cluster.ipynb) lets whole clusters
+# change colour, as Swendsen and Wang did on the lattice <cite title="swendsen1987">[Swendsen 1987]</cite>. That is the sweep of the paper's section 2.4 <cite title="georgii2005">[Georgii 2005]</cite>: continuum Swendsen–Wang, or CSW for
+# short.
 #
-# ```{prf:algorithm} One CSW sweep
-# :label: alg-csw
-# 1. For $a = 1, \dots, q$ in turn, delete the particles of type $a$ and draw new ones by thinning.
-# 2. Join each like pair in range with chance $1 - s$.
-# 3. Give each cluster a new type, uniformly at random.
-# ```
+# The paper credits Chayes and Machta <cite title="chayes1998">[Chayes 1998]</cite>, and Häggström, van Lieshout and Møller <cite title="haggstrom1999">[Häggström 1999]</cite>, with earlier
+# variants. Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> and Sun and others <cite title="sun2000">[Sun 2000]</cite> had simulated this model with a relative, the [invaded-cluster algorithm](invaded.ipynb).
 #
-# Each of the three redraws part of the joint measure {eq}`eq-joint`, or of its marginal $\mu$, from the
+# > **Algorithm: one CSW sweep.**
+# >
+# > 1. For $a = 1, \dots, q$ in turn, delete the particles of type $a$ and draw new ones by thinning.
+# > 2. Join each like pair in range with chance $1 - s$.
+# > 3. Give each cluster a new type, uniformly at random.
+#
+# Each of the three redraws part of the [joint measure](random_cluster.ipynb) of positions, edges and types, or of its marginal $\mu$, from the
 # conditional law given the rest. So each leaves $\mu$ unchanged, and nothing is ever rejected.
 #
 # ## The sweep in NumPy
 #
 # This is the whole algorithm. It compares all pairs, so its cost grows as $N^2$.
 
-
 # %%
+from scipy.sparse.csgraph import connected_components
+
+
 def in_range(these, those, L):
     """Return the matrix of pairs that are at most 1 apart on the torus."""
     gaps = abs(these[:, None] - those[None])
@@ -115,17 +115,18 @@ def sweep(positions, types, model, rng):
     return positions, types, labels
 
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-sweep", "caption": "One sweep for two types at $T = 0$. Crosses are candidates that were thinned away. {ref}`Source <source-fig-sweep>`"}, "image": {"alt": "Six panels of discs: the start, blue redrawn, orange redrawn, edges drawn, clusters recoloured, and the result."}}
+# %% tags=["remove-input"] figure="sweep" campaigns=[] alt="Six panels of discs: the start, blue redrawn, orange redrawn, edges drawn, clusters recoloured, and the result."
+# Draw the figure.
 model, rng = cpotts.Model(q=2, z=1.4, L=7), np.random.default_rng(3)
 first = cpotts.simulate(model, 30, start="disordered", seed=5).final
-positions, types, palette = first.positions, first.types, np.array(COLOURS)
+positions, types = first.positions, first.types
 fig, axes = plt.subplots(2, 3, figsize=(7.2, 5.1))
 axes = axes.ravel()
-draw_configuration(axes[0], positions, model.L, palette[types], "before")
+draw_configuration(axes[0], positions, model.L, type_colours(types), "before")
 for a, name in enumerate(["blue", "orange"]):
     positions, types, thinned = redraw(positions, types, a, model, rng)
     draw_configuration(
-        axes[1 + a], positions, model.L, palette[types], f"step 1: redraw {name}"
+        axes[1 + a], positions, model.L, type_colours(types), f"step 1: redraw {name}"
     )
     axes[1 + a].scatter(*thinned.T, marker="x", color="black", s=16, linewidths=0.8)
 new_types, edges, _ = recolour(positions, types, model, rng)
@@ -135,18 +136,23 @@ for ax, kinds, title in zip(
     ("step 2: edges", "step 3: new types", "after"),
     strict=True,
 ):
-    draw_configuration(ax, positions, model.L, palette[kinds], title)
+    draw_configuration(ax, positions, model.L, type_colours(kinds), title)
     if title != "after":
         draw_edges(ax, positions, model.L, edges)
 plt.show()
 
 # %% [markdown]
-# The kernel makes the same moves, with a cost that grows only as $N$. We compare the two on the
+# **Figure.** One sweep for two types at $T = 0$. Crosses are candidates that were thinned away.
+#
+# `cpotts.simulate` makes the same moves in compiled code, which we call the *kernel*. It looks only at nearby pairs, so its cost grows as $N$. We compare the two on the
 # density $\rho$, on the order parameter $\gamma$, which is the share of particles in the largest cluster, and on the mean
 # squared change of $\rho$ in one sweep. The last tests the dynamics and not just the measure.
 
 # %%
-model, rng = cpotts.Model(q=3, z=1.9, T=0.5, L=5), np.random.default_rng(1)
+q = 3  # try 5
+z = 1.9  # try 1.2
+T = 0.5  # try 0
+model, rng = cpotts.Model(q, z, T, L=5), np.random.default_rng(seed=1)
 positions, types, rho, gamma = np.empty((0, 2)), np.empty(0, int), [], []
 for _ in range(4100):
     positions, types, labels = sweep(positions, types, model, rng)
@@ -156,6 +162,7 @@ for _ in range(4100):
 run = cpotts.simulate(model, sweeps=40_000, burn_in=100, seed=1)
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for name, plain, tuned in [
     ("ρ", rho[100:], run.rho),
@@ -163,35 +170,41 @@ for name, plain, tuned in [
     ("(change of ρ)²", np.diff(rho[100:]) ** 2, np.diff(run.rho) ** 2),
 ]:
     plain, tuned = cpotts.mean(plain), cpotts.mean(tuned)
-    assert abs(plain.sigmas_from(tuned)) < 4
+    with claim("the kernel agrees with the plain sweep"):
+        assert abs(plain.sigmas_from(tuned)) < 4
     rows.append({"mean of": name, "NumPy": plain, "kernel": tuned})
 show_table(rows)
 
 # %% [markdown]
+# Digits in brackets are one standard error in the last places. The two columns agree, and [an appendix](validation.ipynb) has many more tests.
+#
 # ## It converges, in principle
 #
-# ```{prf:proposition} Ergodicity, the paper's Proposition 2.3
-# :label: prop-ergodic
-# From any start, the law of the chain after $n$ sweeps is within $(1 - e^{-qzV})^n$ of $\mu$ in
-# total variation.
-# ```
+# The *total variation* distance of two laws is the largest difference between the probabilities that they give to one event.
 #
-# ```{prf:proof}
-# Run a second chain that starts from $\mu$, and so has the law $\mu$ for ever. Give both the same
+# > **Proposition: ergodicity, the paper's Proposition 2.3.**
+# >
+# > From any start, the law of the chain after $n$ sweeps is within $(1 - e^{-qzV})^n$ of $\mu$ in
+# > total variation.
+#
+# *Proof.* Run a second chain that starts from $\mu$, and so has the law $\mu$ for ever. Give both the same
 # candidates. In any one sweep, all $q$ sets of candidates are empty with chance $e^{-qzV}$,
 # whatever happened before. Both boxes are then empty, and from there on we let the chains move
 # as one. They can differ after $n$ sweeps only if that never happened, and the chance that two
-# coupled chains differ bounds the distance between their laws.
-# ```
+# coupled chains differ bounds the distance between their laws. $\square$
 #
-# The bound misleads in both directions. For $q = 2$ near $z_c$ in a box of side 16, it promises
-# convergence after some $10^{n}$ sweeps with $n$ = {glue:text}`digits`, while the measured autocorrelation
-# time is {glue:text}`tau` sweeps. And the word "converges" comforts too much: at a first-order
+# In practice we measure how fast the chain forgets. Let $c(t)$ be the correlation between the densities of two sweeps that are $t$ apart.
+# The *integrated autocorrelation time* is $\tau = 1 + 2 \sum_{t \ge 1} c(t)$, and $n$ sweeps are worth $n / \tau$ independent samples.
+#
+# The bound is far too gloomy. For $q = 2$ near $z_c$ in a box of side 16, it promises
+# convergence after a number of sweeps that has <span title="digits">382</span> digits, while $\tau$ is <span title="tau">3.6(3)</span> sweeps.
+# Yet the word "converges" also comforts too much: at a first-order
 # transition the chain really can stay in the wrong phase for longer than any run, as
-# {doc}`first_order` shows. The practical defence is to start twice, once ordered and once
-# disordered, and to see whether the two runs agree.
+# [Detecting a first-order transition](first_order.ipynb) shows. The practical defence is to start twice, once *ordered*, with all particles of one type, and once
+# *disordered*, with random types, and to see whether the two runs agree.
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 model = cpotts.Model(q=2, z=1.718, L=16)
 tau = autocorrelation_estimate(cpotts.simulate(model, 10_000, 100, seed=2).rho)
 quote(digits=round(model.q * model.z * model.volume / np.log(10)), tau=tau)
@@ -199,40 +212,28 @@ quote(digits=round(model.q * model.z * model.volume / np.log(10)), tau=tau)
 # %% [markdown]
 # ## A scan in $z$ across the transition
 #
-# We follow the paper's section 4.2. A run discards 250 sweeps and measures the next 2500.
+# We follow the paper's section 4.2. A run discards 250 sweeps, the *burn-in*, and measures the next 2500.
 # Successive sweeps are correlated, so the error of a mean comes from cutting the run into ten
-# blocks and treating the block means as independent (*batch means*). By {eq}`eq-slope`, the variance of $\rho$
+# blocks and treating the block means as independent (*batch means*). By [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble), the variance of $\rho$
 # gives the slope $\rho' = d\langle\rho\rangle / dz$, or compressibility, from a single run.
 
 # %%
-model = cpotts.Model(q=3, z=1.9, L=20)  # try q = 10 and z = 2.56, from both starts
-run = cpotts.simulate(model, sweeps=2500, burn_in=250, start="ordered", seed=1)
-print("ρ  =", block_estimate(run.rho))
-print("ρ′ =", density_slope(run.rho, model.volume, model.z))
+from cpotts.analysis.statistics import block_estimate, density_slope
 
-# %% tags=["remove-cell"]
-q, L = 3, 20
-activities = np.linspace(1.6, 2.2, 9)
-scan = {
-    start: [
-        cpotts.simulate(cpotts.Model(q, z, L=L), 2500, 250, start, seed)
-        for seed, z in enumerate(activities, first)
+q = 3  # try 10
+activities = np.linspace(1.6, 2.2, 9)  # try np.linspace(2.3, 2.8, 6)
+rho, gamma, slope = {}, {}, {}
+for start, first_seed in ("ordered", 0), ("disordered", 100):
+    runs = [
+        cpotts.simulate(cpotts.Model(q, z, L=20), 2500, 250, start, seed)
+        for seed, z in enumerate(activities, first_seed)
     ]
-    for start, first in (("ordered", 0), ("disordered", 100))
-}
-rho = {
-    start: [block_estimate(run.rho) for run in runs] for start, runs in scan.items()
-}
-gamma = {
-    start: [block_estimate(run.gamma) for run in runs] for start, runs in scan.items()
-}
-slope = {
-    start: [density_slope(run.rho, L**2, run.model.z) for run in runs]
-    for start, runs in scan.items()
-}
-assert all(abs(a.sigmas_from(b)) < 4 for a, b in zip(*rho.values(), strict=True))
+    rho[start] = [block_estimate(run.rho) for run in runs]
+    gamma[start] = [block_estimate(run.gamma) for run in runs]
+    slope[start] = [density_slope(r.rho, r.model.volume, r.model.z) for r in runs]
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-scan", "caption": "A scan for $q = 3$ at $T = 0$, $L = 20$, from both starts, with ten-block error bars. {ref}`Source <source-fig-scan>`"}, "image": {"alt": "Three panels against z. The density rises with a steeper stretch, the largest cluster's share climbs from near 0 to near 1, and the slope has a peak. The two starts coincide."}}
+# %% tags=["remove-input"] figure="scan" campaigns=[] alt="Three panels against z. The density rises with a steeper stretch, the largest cluster's share climbs from near 0 to near 1, and the slope has a peak. The two starts coincide."
+# Draw the figure.
 fig, axes = plt.subplots(1, 3, figsize=(7.6, 2.8))
 labels = r"density $\rho$", r"order parameter $\gamma$", r"compressibility $\rho'$"
 for ax, curves, label in zip(axes, (rho, gamma, slope), labels, strict=True):
@@ -242,48 +243,119 @@ for ax, curves, label in zip(axes, (rho, gamma, slope), labels, strict=True):
 axes[0].legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** A scan for $q = 3$ at $T = 0$, $L = 20$, from both starts, with ten-block error bars.
+
 # %% tags=["remove-cell"]
-quote(
-    peak=activities[
-        np.argmax(
-            np.sum([[s.value for s in curve] for curve in slope.values()], axis=0)
-        )
-    ]
-)
+# Numbers and checks for the text.
+with claim("the two starts agree everywhere"):
+    assert all(abs(a.sigmas_from(b)) < 4 for a, b in zip(*rho.values(), strict=True))
+heights = np.sum([[s.value for s in curve] for curve in slope.values()], axis=0)
+quote(peak=activities[np.argmax(heights)])
 
 # %% [markdown]
 # The two starts agree everywhere (the disordered points are nudged sideways to be seen). The
-# largest cluster takes over just where the slope peaks, at $z$ = {glue:text}`peak` on this grid. In a larger box the
-# peak is taller and narrower, and {doc}`critical_activity` follows it to locate $z_c$.
+# largest cluster takes over just where the slope peaks, at $z$ = <span title="peak">1.9</span> on this grid. In a larger box the
+# peak is taller and narrower, and [Locating the critical activity](critical_activity.ipynb) follows it to locate $z_c$.
 #
-# ## Exercises
+# ## Which scan is faster?
+#
+# The sweep redraws the types in turn, which is called a *systematic* scan. The [random scan](random_cluster.ipynb) of the last chapter picks each at random.
+# The paper remarks that the systematic scan is a little more efficient. A sweep of either throws $qzV$ candidates, so $\tau$ is a fair measure of
+# their work. The table is for $L = 8$ near each $z_c$. Like all long runs in this book, its runs were made beforehand and stored in an *archive*.
+
+# %% tags=["remove-input"]
+# Compare the two scans, from the archive "dynamics".
+rows, cpu_ratios = [], []
+runs = archived("dynamics").select(replica=1)
+for q in runs.values("q"):
+    pair = [runs.one(q=q, sampler=name) for name in ("systematic", "random-scan")]
+    taus = [autocorrelation_estimate(run.series("rho")) for run in pair]
+    seconds = [run.cpu_seconds / run.spec.length for run in pair]
+    cpu_ratios.append(taus[1].value * seconds[1] / (taus[0].value * seconds[0]))
+    rows.append(
+        {
+            "q": q,
+            "τ, systematic": taus[0],
+            "τ, random": taus[1],
+            "ratio": taus[1] / taus[0],
+        }
+    )
+show_table(rows)
+
+# %% tags=["remove-cell"]
+# Numbers and checks for the text.
+quote(
+    scan_ratio=scan_ratio(),
+    cpu_ratio=f"{min(cpu_ratios):.1f} to {max(cpu_ratios):.1f}",
+)
+with claim("the systematic scan is faster"):
+    assert scan_ratio().sigmas_from(1) > 4
 
 # %% [markdown]
-# ````{admonition} Exercise: why not all at once?
-# Step 1 would be easier to run in parallel if every type were thinned against the *old*
-# particles of the others. What goes wrong?
+# The remark holds: the random scan needs <span title="scan_ratio">1.23(4)</span> times as many candidates, on a weighted
+# average over $q$. It leaves some clusters untouched for several sweeps, while the systematic scan
+# renews every particle in each. In CPU time the factor is <span title="cpu_ratio">1.8 to 2.6</span>, because our random scan has to find the clusters after every update.
 #
-# ```{admonition} Solution
-# :class: dropdown tip
-# New particles of different types would never be compared. Start from an empty box at $T = 0$:
-# all candidates are kept, unlike discs overlap, and the result has probability zero under $\mu$.
-# ```
-# ````
-
-# %% [markdown]
-# ````{admonition} Exercise: why not steps 2 and 3 alone?
-# What does the chain sample if step 1 is left out?
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# The positions never change, so it is the lattice Swendsen–Wang algorithm on the fixed graph of
-# pairs in range. It samples the types given those positions.
-# ```
-# ````
-
-# %% [markdown]
 # ## Answer
 #
 # Given the other types, each type is an ideal gas and can be redrawn whole. Given the edges, each
 # cluster can be recoloured whole. Alternating the two is exact and rejects nothing. It is always
 # ergodic, but only a comparison of starts shows whether a run was long enough.
+#
+# ## Exercises
+
+# %% [markdown]
+# ### Exercise: why not all at once?
+#
+# Step 1 would be easier to run in parallel if every type were thinned against the *old*
+# particles of the others. What goes wrong?
+#
+# <details><summary>Solution</summary>
+#
+# New particles of different types would never be compared. Start from an empty box at $T = 0$:
+# all candidates are kept, unlike discs overlap, and the result has probability zero under $\mu$.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: why not steps 2 and 3 alone?
+#
+# What does the chain sample if step 1 is left out?
+#
+# <details><summary>Solution</summary>
+#
+# The positions never change, so it is the lattice Swendsen–Wang algorithm on the fixed graph of
+# pairs in range. It samples the types given those positions.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: what the cluster step buys, on the computer
+#
+# Leave out steps 2 and 3, and only call `redraw` for each type in turn. For two types at $z = 1.7$, $T = 0$ and $L = 5$, record $N_1 - N_2$ after each sweep. Compare its `cpotts.autocorrelation_time` with that under the whole sweep.
+#
+# <details><summary>Solution</summary>
+#
+# Without the cluster step, the majority lasts for very many sweeps, even in this tiny box. With it, each sweep gives the largest cluster a fresh colour, so the sign of $N_1 - N_2$ is forgotten at once and $\tau$ is 1.
+#
+# </details>
+
+# %% tags=["solution"]
+# Solution: the same chain with and without the cluster step.
+model, rng, tau = cpotts.Model(q=2, z=1.7, L=5), np.random.default_rng(2), {}
+for clusters in (True, False):
+    positions, types, lead = np.empty((0, 2)), np.empty(0, int), []
+    for _ in range(1000 if clusters else 8000):
+        for a in (0, 1):
+            positions, types, _ = redraw(positions, types, a, model, rng)
+        if clusters:
+            types, _, _ = recolour(positions, types, model, rng)
+        lead.append(np.sum(types == 0) - np.sum(types == 1))
+    tau[clusters] = cpotts.autocorrelation_time(lead)
+print(f"τ is about {tau[True]:.0f} with the cluster step, {tau[False]:.0f} without")
+
+# %% tags=["remove-cell"]
+# Check the solution's text.
+with claim("the cluster step makes the chain forget far sooner"):
+    assert tau[True] < 2 and tau[False] > 10 * tau[True]

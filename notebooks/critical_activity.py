@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,10 +16,11 @@
 # %% [markdown]
 # # Locating the critical activity
 #
-# The main result of the paper {cite}`georgii2005` is a table of $z_c$ and the order of the transition,
+# The main result of the paper <cite title="georgii2005"></cite> is a table of $z_c$ and the order of the transition,
 # found by scanning ever larger boxes. **If we follow the same recipe, do we get the same table?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -26,17 +28,18 @@ import cpotts
 from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.statistics import density_slope
 from cpotts.campaigns.verification import rerun
-from cpotts_study.chapters import _misfits, invasions, paper_runs
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.book_data import archived, papers_table
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import archived, papers_table
+from cpotts_study.paper import invasions, paper_runs
+from cpotts_study.paper.paper_procedure import Point
+from cpotts_study.scaling import _misfits
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
     show_table,
     size_axis,
     use_style,
 )
-from cpotts_study.chapters.paper_procedure import Point
 
 use_style()
 table, paper = paper_runs.table1(), papers_table()
@@ -47,7 +50,8 @@ table, paper = paper_runs.table1(), papers_table()
 # First, a coarse look along the whole axis. The compressibility $\rho' = d\langle\rho\rangle / dz$ starts at $q$, where the
 # types do not yet feel each other. It falls as they crowd, and ends at 1, where a single type is left.
 
-# %% tags=["remove-input"] campaigns=["wide_scan"] mystnb={"figure": {"name": "fig-wide-scan", "caption": "The slope of the density, and the mean number of directions in which a cluster wraps, at $T = 0$ and $L = 24$. {ref}`Source <source-fig-wide-scan>`"}, "image": {"alt": "Above, each curve falls, has one peak and levels off at 1. Below, wrapping switches on once, under that peak."}}
+# %% tags=["remove-input"] figure="wide-scan" campaigns=["wide_scan"] alt="Above, each curve falls, has one peak and levels off at 1. Below, wrapping switches on once, under that peak."
+# Draw the figure.
 fig, (top, bottom) = plt.subplots(
     2, 1, figsize=(7.2, 4.4), sharex=True, height_ratios=(2, 1)
 )
@@ -63,6 +67,8 @@ bottom.set(xlabel="$z$", ylabel="wrapping")
 plt.show()
 
 # %% [markdown]
+# **Figure.** The slope of the density, and the mean number of directions in which a cluster wraps, at $T = 0$ and $L = 24$.
+#
 # In between there is one peak, and clusters begin to wrap at the same place. To find that place we
 # zoom in on it while the box grows.
 #
@@ -84,7 +90,7 @@ for L in (8, 16, 32):
     print(f"L = {L}: ρ′ peaks at z = {centre:.2f}, where it is {max(slopes)}")
 
 # %% [markdown]
-# The full version is `cpotts_study.chapters.paper_procedure`. It goes up to the paper's sizes, with both starts
+# The full version is `cpotts_study.paper.paper_procedure`. It goes up to the paper's sizes, with both starts
 # and 250 + 2500 sweeps at every point. Where the paper relies on judgement, code needs a rule, and these
 # rules are ours.
 #
@@ -106,7 +112,8 @@ for L in (8, 16, 32):
 #
 # ## Finite-size scaling of the peak
 
-# %% tags=["remove-input"] campaigns=["table1", "peak", "invaded"] mystnb={"figure": {"name": "fig-paper-4", "caption": "The paper's Figure 4: $\\rho'$ for $q = 3$, $T = 0$, averaged over both starts. The bands are our own invaded-cluster estimates, one standard error wide on each side. {ref}`Source <source-fig-paper-4>`"}, "image": {"alt": "Four curves of the slope against activity. Each larger box has a taller and narrower peak near z = 1.905. Two grey bands lie to the right of the peaks."}}
+# %% tags=["remove-input"] figure="paper-4" campaigns=["table1", "peak", "invaded"] alt="Four curves of the slope against activity. Each larger box has a taller and narrower peak near z = 1.905. Two grey bands lie to the right of the peaks."
+# Draw the figure.
 fig, ax = plt.subplots()
 for style, stage in enumerate(table[3, 0].stages[-4:]):
     more = archived("peak").select(L=stage.L)
@@ -122,14 +129,17 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# The paper shades the invaded-cluster estimates of Johnson and others {cite}`johnson1997` for $L$ = 160 and 40, in that order from the left. Its text does not give
-# them as numbers, and we could not open that table, so the bands here are from our own runs of {doc}`invaded`.
+# **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$, $T = 0$, averaged over both starts. The bands are our own invaded-cluster estimates, one standard error wide on each side.
+#
+# The paper shades the invaded-cluster estimates of Johnson and others <cite title="johnson1997"></cite> for $L$ = 160 and 40, in that order from the left. Its text does not give
+# them as numbers, and we could not open that table, so the bands here are from our own runs of [Is the invaded-cluster algorithm biased?](invaded.ipynb).
 #
 # The paper reads two things from the curves: the peak grows as a power of $L$, and it moves up towards
-# $z_c$. Such laws in $L$ are called *finite-size scaling*. Runs of 2500 sweeps are too noisy to test either sharply. The long runs of {doc}`wrapping_balance` can, since
+# $z_c$. Such laws in $L$ are called *finite-size scaling*. Runs of 2500 sweeps are too noisy to test either sharply. The long runs of [The wrapping balance](wrapping_balance.ipynb) can, since
 # histogram reweighting gives $\rho'$ as a smooth function of $z$.
 
-# %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-peaks", "caption": "The peak of $\\rho'$ at $T = 0$. Left: its height. Right: how far it lies below $z_c$. {ref}`Source <source-fig-peaks>`"}, "image": {"alt": "Left, three rising curves on logarithmic axes, steeper for more types. Right, three falling lines."}}
+# %% tags=["remove-input"] figure="peaks" campaigns=["balance"] alt="Left, three rising curves on logarithmic axes, steeper for more types. Right, three falling lines."
+# Draw the figure.
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.1))
 for style, q in enumerate((2, 3, 4)):
     sizes, z_c = cp.boxes(q, 0), cp.best(q, 0).value
@@ -150,7 +160,11 @@ right.set(yscale="log", ylabel="$z_c - z$ at the peak")
 left.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** The peak of $\rho'$ at $T = 0$. Left: its height. Right: how far it lies below $z_c$.
+
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for q in (2, 3, 4):
     places = [box.peak[0].value for box in cp.boxes(q, 0)]
@@ -182,6 +196,7 @@ show_table(rows)
 # ## Table 1
 
 # %% tags=["remove-input"]
+# Show the results.
 assert not any(entry.wanted for entry in table.values())
 rows, other_order = [], []
 for (q, T), entry in table.items():
@@ -208,10 +223,10 @@ show_table(rows)
 
 # %% [markdown]
 # Every value agrees with the paper's within the errors, and $q = 3$ at $T = 0.5$ fills the paper's blank. Every
-# error bound also contains the much sharper value of {doc}`sharper`.
+# error bound also contains the much sharper value of [Sharper critical activities](sharper.ipynb).
 #
 # The order agrees except at $q = 5$, $T = 0$. There the procedure uses our long pair of runs at $z = 2.168$, and those
-# two meet. Another seed gives a pair that stays apart ({numref}`fig-five-seeds`), and would have made the order 1. The
+# two meet. Another seed gives a pair that stays apart ([the three seeds](first_order.ipynb#four-types-and-five)), and would have made the order 1. The
 # 1 at $q = 5$, $T = 0.5$ rests on runs of that shorter length, so it deserves no more trust than the 2. Our rule is stricter
 # than a comparison of ten-block means, which would separate the starts for all three seeds. But those errors are
 # too small here, as the long pair shows.
@@ -220,7 +235,8 @@ show_table(rows)
 #
 # The error of a first-order entry rests on the claim that the coexistence window closes as $L$ grows.
 
-# %% tags=["remove-input"] campaigns=["table1"] mystnb={"figure": {"name": "fig-windows", "caption": "The run points near the transition for $q = 10$ and 50 at $T = 0$. Filled marks are where the two starts coexist, and the line is $z_c$ from equal pressures. {ref}`Source <source-fig-windows>`"}, "image": {"alt": "Rows of points for five box sizes. For ten types the filled points appear at L = 32, are widest at 64 and narrow at 128. For fifty types they span a wide range at every size."}}
+# %% tags=["remove-input"] figure="windows" campaigns=["table1"] alt="Rows of points for five box sizes. For ten types the filled points appear at L = 32, are widest at 64 and narrow at 128. For fifty types they span a wide range at every size."
+# Draw the figure.
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 2.7), sharey=True)
 for ax, q, limits in zip(axes, (10, 50), ((2.45, 2.67), (3.1, 4.2)), strict=True):
     for row, stage in enumerate(table[q, 0].stages):
@@ -241,17 +257,20 @@ axes[0].set(ylabel="$L$")
 plt.show()
 
 # %% [markdown]
+# **Figure.** The run points near the transition for $q = 10$ and 50 at $T = 0$. Filled marks are where the two starts coexist, and the line is $z_c$ from equal pressures.
+#
 # For ten types the window opens once the box stops tunnelling, and then narrows. For fifty we see it
 # hardly change. That is to be expected: the wrong phase dies when a large enough droplet of the right one
 # appears, which is *nucleation*. Doubling $L$ offers only four times as many places for a droplet, and their chance falls
-# exponentially as $z$ nears $z_c$. So larger boxes are a poor way to sharpen these entries, and {doc}`equal_pressures` is
+# exponentially as $z$ nears $z_c$. So larger boxes are a poor way to sharpen these entries, and [Equal pressures](equal_pressures.ipynb) is
 # a better one.
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 assert rerun(archived("table1").select(q=3, T=0.5, L=32)[0]).passed
 
 # %% [markdown]
 # ## Answer
 #
 # Yes for the critical activities, all eleven of them. Yes for the order too, except with five types, where our rule's
-# answer depends on the seed; the indirect evidence of {doc}`flow` supports the paper's answer. The table is in {download}`table1.csv <data/table1.csv>`.
+# answer depends on the seed; the indirect evidence of [Following the flow: step scaling](flow.ipynb) supports the paper's answer. The table is in [table1.csv](data/table1.csv).

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -12,28 +13,32 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
-# # Dissociation
+# # The dissociation probability
 #
-# For large $q$, every extra cluster earns a large factor. A cluster that could easily be two
+# In the random-cluster measure $\chi$, every extra cluster earns a factor $q$. For large $q$, a cluster that could easily be two
 # ought therefore to be rare. **How rare, and what is left once such clusters are gone?**
 #
-# The paper {cite}`georgii2005` answers with an inequality, and hopes that it will lead to a proof
+# The paper <cite title="georgii2005">[Georgii 2005]</cite> answers with an inequality, and hopes that it will lead to a proof
 # of the first-order transition. We prove the inequality and then measure what it bounds. Until the
 # last section, $T = 0$.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import cpotts
-from cpotts.analysis.confinement import Confined, confinement
+from cpotts.analysis.confinement import Confined
 from cpotts.analysis.statistics import Estimate, block_estimate, fit_power
 from cpotts.pictures.drawing import GREY, draw_discs, frame
-from cpotts_kernel import dissociation_probabilities, find_clusters
-from cpotts_study.chapters.dissociation_survey import FOLDER, Strata, settings
-from cpotts_study.chapters.figures import COLOURS, plot_estimates, quote, use_style
+from cpotts_study.paper.dissociation_survey import FOLDER, Strata, settings
+from cpotts_study.site.figures import COLOURS, plot_estimates, use_style
+from cpotts_study.site.prose import claim, quote
 
 use_style()
 
@@ -44,26 +49,62 @@ use_style()
 # that is out of range of all the other particles. Now throw $\#C$ points into $\Delta_C$,
 # independently and uniformly. The **dissociation probability** $\delta_C$ is the chance that they
 # form more than one cluster. A singleton has $\delta_C = 0$.
+#
+# The definition is already an algorithm. To get uniform points in $\Delta_C$, we throw them into the whole box and keep those that are out of range of all the other particles.
 
 # %%
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+
+def dissociation(size, others, L, rng, throws=400):
+    """Throw `size` points into the free space; how often do they fall apart?"""
+    obstacles, free = KDTree(others, boxsize=L), np.empty((0, 2))
+    while len(free) < throws * size:
+        points = L * rng.random((50_000, 2))
+        distance, _ = obstacles.query(points)
+        free = np.concatenate([free, points[distance > 1]])
+    apart = []
+    for points in free[: throws * size].reshape(throws, size, 2):
+        tree = KDTree(points, boxsize=L)
+        clusters, _ = connected_components(tree.sparse_distance_matrix(tree, 1))
+        apart.append(clusters > 1)
+    return cpotts.mean(apart)
+
+
+# %% [markdown]
+# The kernel's `dissociation_probabilities` does the same for every cluster, and much faster, because it first finds a few small squares that cover the free space.
+# We try both on fifty types in the disordered phase. The start `"crystal"` is a grid of single particles, which keeps the run in that phase.
+
+# %%
+from cpotts_kernel import dissociation_probabilities, find_clusters
+
+q = 50  # try 20
+z = 3.0  # try 1.5
 L = 9
-run = cpotts.simulate(cpotts.Model(q=50, z=3.0, L=L), 100, start="crystal", seed=1)
-positions = run.final.positions
+run = cpotts.simulate(cpotts.Model(q, z, L=L), 100, start="crystal", seed=1)
+positions, rng = run.final.positions, np.random.default_rng(seed=1)
+graph = find_clusters(positions, L)
 found = dissociation_probabilities(positions, L, samples=5000, seed=1)
-print(f"{len(found)} clusters, with δ up to {max(c.value for c in found):.2f}")
+
+by_delta = sorted(np.flatnonzero(graph.sizes > 1), key=lambda c: found[c].value)
+shown = by_delta[0], by_delta[len(by_delta) // 2], by_delta[-1]
+plain = {}
+for c in shown:
+    plain[c] = dissociation(graph.sizes[c], positions[graph.labels != c], L, rng)
+    fast = cpotts.Estimate(found[c].value, found[c].error)
+    print(f"{graph.sizes[c]} particles: δ = {plain[c]}, and by the kernel {fast}")
 
 # %% tags=["remove-cell"]
-graph = find_clusters(positions, L)
-by_delta = sorted(
-    (c for c in range(graph.count) if found[c].size > 1), key=lambda c: found[c].value
-)
-shown = by_delta[0], by_delta[len(by_delta) // 2], by_delta[-1]
-for c in shown:
-    print(
-        f"{found[c].size} particles: δ = {Estimate(found[c].value, found[c].error)}"
-    )
+# Check the two against each other, with binomial errors.
+with claim("the plain estimate agrees with the kernel's"):
+    for c in shown:
+        p = (400 * plain[c].value + 5000 * found[c].value) / 5400
+        error = np.sqrt(p * (1 - p) * (1 / 400 + 1 / 5000))
+        assert abs(plain[c].value - found[c].value) <= 4 * error
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-free-space", "caption": "Three clusters (black points) of one configuration at $q = 50$, $z = 3$, each in its free space (orange). Grey discs of radius 1 surround the other particles. {ref}`Source <source-fig-free-space>`"}, "image": {"alt": "Three panels in which overlapping grey discs leave orange gaps. The more scattered the gaps, the larger the dissociation probability."}}
+# %% tags=["remove-input"] figure="free-space" campaigns=[] alt="Three panels in which overlapping grey discs leave orange gaps. The more scattered the gaps, the larger the dissociation probability."
+# Draw the figure.
 fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.8))
 for ax, label in zip(axes, shown, strict=True):
     inside, delta = graph.labels == label, found[label]
@@ -80,21 +121,23 @@ for ax, label in zip(axes, shown, strict=True):
 plt.show()
 
 # %% [markdown]
+# **Figure.** Three clusters (black points) of one configuration at $q = 50$, $z = 3$, each in its free space (orange). Grey discs of radius 1 surround the other particles.
+#
+# A cluster whose free space is one small pocket cannot fall apart. One whose free space is wide, or has several pockets, nearly always does.
+#
 # ## The bound
 #
 # Call a cluster *fragile* if $\delta_C \ge \delta$, for some chosen $\delta > 0$. Let $\kappa$ be
 # the largest number of clusters that fit in the box.
 #
-# ```{prf:proposition} The paper's Proposition 3.1
-# :label: prop-dissociation
-# For every $z$ and $q$, the chance that some cluster is fragile is at most $2^\kappa / (\delta q)$.
-# ```
+# > **Proposition: the paper's Proposition 3.1.**
+# >
+# > For every $z$ and $q$, the chance that some cluster is fragile is at most $2^\kappa / (\delta q)$.
 #
 # The idea is to pair each configuration that has a fragile cluster with those in which it has
 # fallen apart. They take up a comparable volume, and weigh at least $q$ times as much.
 #
-# ```{prf:proof}
-# We may assume $\delta \le 1$ and $q \ge 1$, or there is nothing to prove. If some cluster is fragile then
+# *Proof.* We may assume $\delta \le 1$ and $q \ge 1$, or there is nothing to prove. If some cluster is fragile then
 # $\sum_C \delta_C \ge \delta$, so it is enough to show that
 # $\langle \sum_C \delta_C \rangle \le 2^\kappa / q$.
 #
@@ -117,8 +160,7 @@ plt.show()
 # \sum_{n \ge 1} \frac{(z|\Delta|)^n}{n!} \; q^2 (1 - c_n).
 # $$
 #
-# As $c_n \le 1$, the first integral is at most $1/q$ times the second. And $U \le 2^\kappa$.
-# ```
+# As $c_n \le 1$, the first integral is at most $1/q$ times the second. And $U \le 2^\kappa$. $\square$
 #
 # A cluster can avoid being fragile by being a singleton, by being so large that it fills its free
 # space, or by being caged. To make the last precise, fix $0 < \eta < 1$. A cluster of two or more
@@ -127,46 +169,44 @@ plt.show()
 # $A^{\rm dis}$ be the event that every cluster is a singleton or confined, and $A^{\rm ord}$ the
 # event that some cluster has at least $N_0$ particles.
 #
-# ```{prf:corollary} The paper's Corollary 3.2
-# :label: cor-scenarios
-# For every $z$, the chance that neither $A^{\rm dis}$ nor $A^{\rm ord}$ happens is at most
-# $2^{\kappa + 1} / (\eta^{N_0} q)$.
-# ```
+# > **Corollary: the paper's Corollary 3.2.**
+# >
+# > For every $z$, the chance that neither $A^{\rm dis}$ nor $A^{\rm ord}$ happens is at most
+# > $2^{\kappa + 1} / (\eta^{N_0} q)$.
 #
-# ```{prf:proof}
-# In that case some cluster has $n$ particles with $2 \le n < N_0$, and is not confined. Take its two
+# *Proof.* In that case some cluster has $n$ particles with $2 \le n < N_0$, and is not confined. Take its two
 # far-apart subsets, and shrink each until it holds exactly the share $\eta / 2$. The $n$ new points
 # all land in their union with chance $\eta^n$. Given that, they all pick the same subset with chance
 # $2^{1 - n} \le 1/2$, and otherwise they are disconnected. So $\delta_C \ge \eta^{N_0} / 2$, and the
-# proposition applies.
-# ```
+# proposition applies. $\square$
 #
-# ```{note}
-# The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
-# $f$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
-# sure to be at least $1/2$ only when $f = 1/2$; for very unequal sets it is far smaller. Shrinking
-# makes that passage immediate, and the corollary stands as stated.
-# ```
+# > **Note.**
+# >
+# > The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
+# > $f$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
+# > sure to be at least $1/2$ only when $f = 1/2$; for very unequal sets it is far smaller. Shrinking
+# > makes that passage immediate, and the corollary stands as stated.
 #
 # ## How loose is the bound?
 #
 # The torus of side 2 has $\kappa = 4$: four points can keep just over 1 apart, and five discs of
-# diameter 1 would cover more of it than any packing can. We take $\delta$ = {glue:text}`delta`.
+# diameter 1 would cover more of it than any packing can. We take $\delta$ = <span title="delta">0.1</span>.
 #
 # For large $q$ a fragile cluster is too rare to wait for, but there is a way round. Call the configurations with $N$ particles in $k$ clusters a *stratum*. The weight
 # $z^N q^k$ is the same throughout a stratum. So if $v_{Nk}$ is its volume under $\lambda$, and $f_{Nk}$ the share of that volume in which some cluster is fragile, then
 #
 # $$
-# \chi(\text{fragile}) = \frac{\sum_{N,k} f_{Nk} \, v_{Nk} \, z^N q^k}{\sum_{N,k} v_{Nk} \, z^N q^k}.
-# $$ (eq-strata)
+# \chi(\text{fragile}) = \frac{\sum_{N,k} f_{Nk} \, v_{Nk} \, z^N q^k}{\sum_{N,k} v_{Nk} \, z^N q^k}. \tag{1}
+# $$
 #
 # Neither $f$ nor $v$ depends on $q$ or $z$, so each can be measured wherever its stratum is common. We make birth–death runs at several $(q, z)$. The share $f_{Nk}$ is a plain count among their
-# snapshots. A run visits a stratum in proportion to $v_{Nk} z^N q^k$, and runs whose strata overlap fix all $v_{Nk}$ up to one common factor. That is multiple-histogram reweighting {cite}`ferrenberg1989`. Errors come from a jackknife over independent replicas.
+# snapshots. A run visits a stratum in proportion to $v_{Nk} z^N q^k$, and runs whose strata overlap fix all $v_{Nk}$ up to one common factor. That is multiple-histogram reweighting <cite title="ferrenberg1989">[Ferrenberg 1989]</cite>. The errors come from the scatter between independent runs.
 #
 # Each $\delta_C$ is itself an estimate. So we also classify every cluster with the threshold moved
 # three of its standard errors down, and three up.
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 plan, strata = settings(), Strata()
 qs = np.array([2, 5, 10, 30, 1e2, 3e2, 1e3, 1e4, 1e5, 1e6])
 fragile, surely, possibly = (
@@ -174,9 +214,13 @@ fragile, surely, possibly = (
     for name in ("fragile", "surely_fragile", "possibly_fragile")
 )
 bound = 2**4 / (plan["delta"] * qs)
-assert all(p.value + 4 * p.error < b for p, b in zip(possibly, bound, strict=True))
+with claim("the bound holds"):
+    assert all(
+        p.value + 4 * p.error < b for p, b in zip(possibly, bound, strict=True)
+    )
 
-# %% tags=["remove-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-bound", "caption": "The chance of a fragile cluster at the worst activity, for $L = 2$. The band shows the effect of moving the threshold by three errors of $\\delta_C$. {ref}`Source <source-fig-bound>`"}, "image": {"alt": "On logarithmic axes the measured chance falls roughly parallel to the bound, about a decade below it, from q = 100 to a million."}}
+# %% tags=["remove-input"] figure="bound" campaigns=["dissociation"] alt="On logarithmic axes the measured chance falls roughly parallel to the bound, about a decade below it, from q = 100 to a million."
+# Draw the figure.
 fig, ax = plt.subplots()
 ax.plot(qs, bound, color="black", label=r"the bound $2^\kappa / \delta q$")
 ax.axhline(1, linestyle=":", color="grey")
@@ -189,9 +233,12 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# As a check on the reweighting, here is one point measured directly and live, with the CSW sampler.
+# **Figure.** The chance of a fragile cluster at the worst activity, for $L = 2$. The band shows the effect of moving the threshold by three standard errors of $\delta_C$.
+#
+# As a check on the reweighting, here is the probability at $q = 30$ and $z = 0.5$, counted directly in a run of the CSW sampler.
 
 # %% tags=["remove-input"]
+# Show the results.
 run, hits = cpotts.simulate(cpotts.Model(q=30, z=0.5, L=2), 100, seed=1), []
 for seed in range(1200):
     run = cpotts.simulate(run.model, 3, start=run.state)
@@ -204,14 +251,15 @@ for seed in range(1200):
         >= plan["delta"]
     )
 direct, reweighted = block_estimate(hits, 20), strata.mean("fragile", 30, 0.5)
-assert abs(direct.sigmas_from(reweighted)) < 4
+with claim("the direct count agrees with the reweighted one"):
+    assert abs(direct.sigmas_from(reweighted)) < 4
 print(f"direct: {direct}, reweighted: {reweighted}")
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 scaled = {q: p.scaled(q) for q, p in zip(qs, fragile, strict=True)}
-assert (
-    abs(scaled[1e6].sigmas_from(scaled[1e5])) < 4 and scaled[1e6].sigmas_from(0) > 4
-)
+with claim("the probability decays as 1/q"):
+    assert abs(scaled[1e6].sigmas_from(scaled[1e5])) < 4 < scaled[1e6].sigmas_from(0)
 quote(
     delta=plan["delta"],
     useful=round(2**4 / plan["delta"]),
@@ -225,27 +273,32 @@ quote(
 )
 
 # %% [markdown]
-# The bound drops below 1 at $q$ = {glue:text}`useful`. The measured chance does decay as $1/q$. Multiplied
-# by $q$ it is {glue:text}`at_100` at $q = 100$, where the typical fragile cluster is a pair alone in the box.
-# It then rises, as pairs squeezed between two singletons take over, and settles: {glue:text}`at_1e5` at
-# $q = 10^5$ and {glue:text}`at_million` at $q = 10^6$. So the power of $q$ is right, and the constant is too
-# large by a factor of {glue:text}`looseness`. In a larger box
+# The bound drops below 1 at $q$ = <span title="useful">160</span>. The measured chance does decay as $1/q$. Multiplied
+# by $q$ it is <span title="at_100">3.547(11)</span> at $q = 100$, where the typical fragile cluster is a pair alone in the box.
+# It then rises, as pairs squeezed between two singletons take over, and settles: <span title="at_1e5">9.9(8)</span> at
+# $q = 10^5$ and <span title="at_million">10.1(8)</span> at $q = 10^6$. So the power of $q$ is right, and the constant is too
+# large by a factor of <span title="looseness">16 to 45</span>. In a larger box
 # $2^\kappa$ grows exponentially with the volume, so the bound says nothing about infinite volume.
 #
 # ## What is left
 #
 # Confinement speaks of all subsets, so a computer can only bracket it. Our test covers the free
-# space with small boxes, and answers yes or no only when the boxes prove it.
+# space with small boxes, and answers yes or no only when the boxes prove it. Otherwise the cluster is *undecided*.
+# Here are a pair that is alone in the box, and a pair that is caged by three singletons.
 
 # %%
+from cpotts.analysis.confinement import confinement
+
 alone = [[0, 0], [0.2, 0]]
 caged = [[0, 0], [0.01, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]]
 for points in (alone, caged):
     print(confinement(points, L=2, member=0, eta=0.02))
 
 # %% tags=["remove-cell"]
-assert confinement([[0, 0], [0.2, 0]], L=2, member=0, eta=plan["eta"]) is Confined.NO
-assert confinement(caged, L=2, member=0, eta=plan["eta"]) is Confined.YES
+# Numbers and checks for the text.
+with claim("the caged pair is confined, and the lone pair is not"):
+    assert confinement(alone, L=2, member=0, eta=plan["eta"]) is Confined.NO
+    assert confinement(caged, L=2, member=0, eta=plan["eta"]) is Confined.YES
 
 least, most = (
     [strata.worst(name, q) for q in qs]
@@ -256,12 +309,16 @@ shares = {
     kind: [strata.mean(kind, 1e5, z) for z in activities]
     for kind in ("singleton", "confined", "large")
 }
-assert most[-1].sigmas_from(max(most)) < -4
-assert shares["singleton"][0].value > 1 / 2 < shares["large"][-1].value
+with claim("the two scenarios take over as q grows"):
+    assert most[-1].sigmas_from(max(most)) < -4
+    assert shares["singleton"][0].value > 1 / 2 < shares["large"][-1].value
 
-# %% tags=["remove-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-scenarios", "caption": "Left: the chance of neither $A^{\\rm dis}$ nor $A^{\\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$. {ref}`Source <source-fig-scenarios>`"}, "image": {"alt": "Left, two falling curves on logarithmic axes. Right, singletons hold nearly all particles until z is about 7, where one large cluster takes over; confined clusters stay near one percent."}}
+# %% tags=["remove-input"] figure="scenarios" campaigns=["dissociation"] alt="Left, two falling curves on logarithmic axes. Right, singletons hold nearly all particles until z is about 7, where one large cluster takes over; confined clusters stay near one percent."
+# Draw the figure.
 fig, (left, right) = plt.subplots(1, 2)
-plot_estimates(left, qs, most, 1, linestyle="-", label="undecided count as loose")
+plot_estimates(
+    left, qs, most, 1, linestyle="-", label="undecided count as not confined"
+)
 plot_estimates(left, qs, least, 0, linestyle="-", label="undecided count as confined")
 left.set(
     xscale="log",
@@ -280,15 +337,19 @@ right.set(
 right.legend(loc="lower left")
 plt.show()
 
+# %% [markdown]
+# **Figure.** Left: the chance of neither $A^{\rm dis}$ nor $A^{\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(neither=most[-1], confined=max(shares["confined"]))
 
 # %% [markdown]
-# With $\eta$ = {glue:text}`eta` and $N_0$ = {glue:text}`large`, the corollary says nothing until $q$ has about
-# {glue:text}`corollary_digits` digits. In fact the two scenarios take over far sooner: at $q = 10^6$ they
-# miss a weight of at most {glue:text}`neither`. At $q = 10^5$ the box goes almost directly from singletons to one
+# With $\eta$ = <span title="eta">0.02</span> and $N_0$ = <span title="large">6</span>, the corollary says nothing until $q$ has about
+# <span title="corollary_digits">12</span> digits. In fact the two scenarios take over far sooner: at $q = 10^6$ they
+# miss a weight of at most <span title="neither">0.000217(6)</span>. At $q = 10^5$ the box goes almost directly from singletons to one
 # large cluster. The confined clusters that the paper expects in a crowded disordered phase are
-# there, but their share peaks at {glue:text}`confined` in this box, whose four cages are very tight.
+# there, but their share peaks at <span title="confined">0.01610(19)</span> in this box, whose four cages are very tight.
 #
 # ## Positive temperature
 #
@@ -305,9 +366,10 @@ quote(neither=most[-1], confined=max(shares["confined"]))
 
 # %% [markdown]
 # That matters for the choice of $\delta$. At $T = 0.5$ we have $s = e^{-2}$, which is above our threshold, so every pair counts as fragile, and the test says little. We therefore
-# also try $\delta$ = {glue:text}`higher_delta`, which a caged pair can pass. A pair alone in the box lies only just above it, so the noise of our estimates of $\delta_C$ blurs this threshold.
+# also try $\delta$ = <span title="higher_delta">0.3</span>, which a caged pair can pass. A pair alone in the box lies only just above it, so the noise of our estimates of $\delta_C$ blurs this threshold.
 
-# %% tags=["remove-input"] campaigns=["dissociation"] mystnb={"figure": {"name": "fig-warm", "caption": "The chance of a fragile cluster at $T = 0.5$ by our definition, at the worst of eight activities, beside $T = 0$. $L = 2$. {ref}`Source <source-fig-warm>`"}, "image": {"alt": "On logarithmic axes both curves for T = 0.5 fall with q, up to q = 10,000, less steeply than that for T = 0."}}
+# %% tags=["remove-input"] figure="warm" campaigns=["dissociation"] alt="On logarithmic axes both curves for T = 0.5 fall with q, up to q = 10,000, less steeply than that for T = 0."
+# Draw the figure.
 warm, higher_delta = pd.read_csv(FOLDER / "warm.csv"), plan["warm"]["higher_delta"]
 columns = {
     plan["delta"]: ["fragile", "error"],
@@ -322,14 +384,20 @@ for style, (delta, names) in enumerate(columns.items(), 1):
     chances = [Estimate(*row) for row in worst[names].to_numpy()]
     label = rf"$T = 0.5$, $\delta = {delta}$"
     plot_estimates(ax, worst.q, chances, style, linestyle="-", label=label)
-    assert chances[-1].sigmas_from(max(chances)) < -4
+    with claim("the probability falls with q at T > 0"):
+        assert chances[-1].sigmas_from(max(chances)) < -4
     powers.append(fit_power(worst.q[2:], chances[2:]))
 ax.set(xscale="log", yscale="log", xlabel="$q$", ylabel="P(some cluster is fragile)")
 ax.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** The chance of a fragile cluster at $T = 0.5$ by our definition, at the worst of eight activities, beside $T = 0$. $L = 2$.
+
 # %% tags=["remove-cell"]
-assert plan["delta"] < np.exp(-1 / plan["warm"]["T"]) < higher_delta
+# Numbers and checks for the text.
+with claim("s lies between the two thresholds"):
+    assert plan["delta"] < np.exp(-1 / plan["warm"]["T"]) < higher_delta
 quote(
     higher_delta=higher_delta,
     low_power=powers[0],
@@ -338,41 +406,82 @@ quote(
 )
 
 # %% [markdown]
-# The chance falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are {glue:text}`low_power` at the lower one and {glue:text}`high_power` at the higher. That does **not** show a slower decay
-# in the end. Over the same range $T = 0$ has the power {glue:text}`cold_power`, and yet settles at $-1$ later. These are direct counts with ten-block errors, which cannot reach larger $q$. The largest of eight noisy values is
+# The chance falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are <span title="low_power">-0.61(3)</span> at the lower one and <span title="high_power">-0.48(6)</span> at the higher. That does **not** show a slower decay
+# in the end. Over the same range $T = 0$ has the power <span title="cold_power">-0.795(16)</span>, and yet settles at $-1$ later. These are direct counts with ten-block errors, which cannot reach larger $q$. The largest of eight noisy values is
 # also biased upwards, most where the counts are few, and a coarse grid of $z$ biases it downwards.
 #
-# ## Exercises
-
-# %% [markdown]
-# ````{admonition} Exercise: a pair alone
-# Find $\delta_C$ for a pair that is alone on a square torus with $L \ge 2$. For which $L$ is it
-# fragile at $\delta = 0.1$?
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# The free space is the whole box, and the second point must land within 1 of the first:
-# $\delta_C = 1 - \pi / L^2$. That is at least $1 - \pi/4 > 0.1$, so the pair is always fragile.
-# ```
-# ````
-
-# %% [markdown]
-# ````{admonition} Exercise: no bound can beat 1/q
-# Show that on the torus of side 2 the worst chance of a fragile cluster is at least a constant
-# over $q$.
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# Take $z = 1/q$. The empty box has weight 1, and configurations with $N$ particles weigh at most
-# $(qzV)^N / N!$ in all, so $Z \le e^4$. A lone connected pair has weight
-# $q z^2 V \pi / 2 = 2\pi / q$, and is fragile by the last exercise.
-# ```
-# ````
-
-# %% [markdown]
 # ## Answer
 #
 # At $T = 0$ fragile clusters have a chance of at most a constant over $q$, whatever the activity. That is
 # proved in a fixed box. At $L = 2$ and the worst activity, we measure $1/q$ to be the true rate.
 # What remains is singletons, a few caged clusters, or
 # one large cluster. At $T > 0$, by our definition, the chance falls too, but we have neither a proof nor its final rate.
+#
+# ## Exercises
+
+# %% [markdown]
+# ### Exercise: a pair alone
+#
+# Find $\delta_C$ for a pair that is alone on a square torus with $L \ge 2$. For which $L$ is it
+# fragile at $\delta = 0.1$?
+#
+# <details><summary>Solution</summary>
+#
+# The free space is the whole box, and the second point must land within 1 of the first:
+# $\delta_C = 1 - \pi / L^2$. That is at least $1 - \pi/4 > 0.1$, so the pair is always fragile.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: no bound can beat 1/q
+#
+# Show that on the torus of side 2 the worst chance of a fragile cluster is at least a constant
+# over $q$.
+#
+# <details><summary>Solution</summary>
+#
+# Take $z = 1/q$. The empty box has weight 1, and configurations with $N$ particles weigh at most
+# $(qzV)^N / N!$ in all, so $Z \le e^4$. A lone connected pair has weight
+# $q z^2 V \pi / 2 = 2\pi / q$, and is fragile by the last exercise.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: positive temperature, on the computer
+#
+# Turn the function `dissociation` into one for our definition at $T > 0$. Test it on a pair that is alone in a box of side 3, at $T = 1$.
+#
+# <details><summary>Solution</summary>
+#
+# Keep a thrown point with probability $s^m$, and keep each pair in range as an edge with probability $1 - s$. A lone pair stays together only if it lands in range and is then joined, so $\delta_C = 1 - (1 - s) \pi / L^2$.
+#
+# </details>
+
+
+# %% tags=["solution"]
+# Solution: thin the points, and then the pairs.
+def warm_dissociation(size, others, L, s, rng, throws=2000):
+    obstacles, free = KDTree(others, boxsize=L), np.empty((0, 2))
+    while len(free) < throws * size:
+        points = L * rng.random((10_000, 2))
+        m = obstacles.query_ball_point(points, 1, return_length=True)
+        free = np.concatenate([free, points[rng.random(len(points)) < s**m]])
+    apart = []
+    for points in free[: throws * size].reshape(throws, size, 2):
+        edges = np.zeros((size, size))
+        for i, j in KDTree(points, boxsize=L).query_pairs(1):
+            edges[i, j] = rng.random() >= s
+        apart.append(connected_components(edges, directed=False)[0] > 1)
+    return cpotts.mean(apart)
+
+
+T = 1  # try 0.5
+s = np.exp(-1 / T)
+delta = warm_dissociation(2, np.empty((0, 2)), 3, s, np.random.default_rng(2))
+exact = 1 - (1 - s) * np.pi / 3**2
+print(f"δ = {delta}, against the exact {exact:.3f}")
+
+# %% tags=["remove-cell"]
+# Check the solution's text.
+with claim("the lone pair has the exact value"):
+    assert abs(delta.sigmas_from(exact)) < 4

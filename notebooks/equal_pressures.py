@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -19,21 +20,22 @@
 # **Can the transition be found from runs that never cross it?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 import cpotts
 from cpotts.analysis.pressure import left_its_phase
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import archived
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
@@ -45,8 +47,8 @@ use_style()
 # A simulation cannot measure $p = V^{-1} \log Z$ directly. But $Z$ depends on $z$ only through $z^N$, so $z \, dZ/dz = Z \langle N \rangle$, or
 #
 # $$
-# \frac{dp}{dz} = \frac{\rho}{z}.
-# $$ (eq-pressure-slope)
+# \frac{dp}{dz} = \frac{\rho}{z}. \tag{1}
+# $$
 #
 # The same holds within each phase, if we restrict the sum $Z$ to that phase's configurations. So each pressure is an integral of its own density, starting from a place where we know it. This is
 # *thermodynamic integration*.
@@ -54,25 +56,25 @@ use_style()
 # **The disordered phase** starts from the empty box, which has $Z = 1$ and $p = 0$. Near there $\rho / z \to q$, so the integral is harmless:
 #
 # $$
-# p_{\rm dis}(z) = \int_0^z \frac{\rho}{z'} \, dz'.
-# $$ (eq-disordered-pressure)
+# p_{\rm dis}(z) = \int_0^z \frac{\rho}{z'} \, dz'. \tag{2}
+# $$
 #
 # **The ordered phase** starts from $z = \infty$. One type alone is an ideal gas, with $Z = e^{zV}$ and $p = z$. A particle of another type must survive among it. It has a Poisson
 # number $m$ of neighbours, with mean $\pi z$, and the mean of $s^m$ is $e^{-\pi (1 - s) z}$. Such lone particles make a second, very dilute ideal gas:
 #
 # $$
-# p_{\rm ord}(z) \approx z + (q - 1) \, z \, e^{-\pi (1 - s) z} \qquad \text{for large } z.
-# $$ (eq-tail)
+# p_{\rm ord}(z) \approx z + (q - 1) \, z \, e^{-\pi (1 - s) z} \qquad \text{for large } z. \tag{3}
+# $$
 #
-# So $p_{\rm ord} - z$ vanishes at infinity. By {eq}`eq-pressure-slope` its slope is $\rho / z - 1$, and integrating down gives
+# So $p_{\rm ord} - z$ vanishes at infinity. By Eq. (1) its slope is $\rho / z - 1$, and integrating down gives
 #
 # $$
-# p_{\rm ord}(z) = z + \int_z^\infty \Bigl(1 - \frac{\rho}{z'}\Bigr) dz' .
-# $$ (eq-ordered-pressure)
+# p_{\rm ord}(z) = z + \int_z^\infty \Bigl(1 - \frac{\rho}{z'}\Bigr) dz' . \tag{4}
+# $$
 #
 # ## A rough version
 #
-# Fifty types are so well ordered that {eq}`eq-tail` will do for one phase. For the other we integrate $\rho$ over $\log z$, from a crystal start, which stays disordered.
+# Fifty types are so well ordered that Eq. (3) will do for one phase. For the other we integrate $\rho$ over $\log z$, from a crystal start, which stays disordered.
 
 # %%
 q, zs = 50, np.geomspace(1e-4, 3.75, 60)
@@ -86,7 +88,8 @@ ordered = zs + (q - 1) * zs * np.exp(-np.pi * zs)
 large = zs > 2.5
 print(f"equal at z = {np.interp(0, (ordered - disordered)[large], zs[large]):.2f}")
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-pressures", "caption": "Fifty types at $T = 0$: the pressure of each phase, from the rough version. The stable phase is the one of higher pressure. {ref}`Source <source-fig-pressures>`"}, "image": {"alt": "A gently curved line for the disordered phase is crossed from below by a steeper straight line for the ordered phase, near z = 3.6."}}
+# %% tags=["remove-input"] figure="pressures" campaigns=[] alt="A gently curved line for the disordered phase is crossed from below by a steeper straight line for the ordered phase, near z = 3.6."
+# Draw the figure.
 assert not any(run.wrapping.any() for run in runs)
 fig, ax = plt.subplots(figsize=(7.2, 3))
 ax.plot(zs, disordered, color=COLOURS[1], label="disordered")
@@ -96,12 +99,15 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
+# **Figure.** Fifty types at $T = 0$: the pressure of each phase, from the rough version. The stable phase is the one of higher pressure.
+#
 # ## The careful version
 #
 # For sharp values we simulate both branches in large boxes, at the activities that suit a polynomial best: Chebyshev's nodes, in a logarithmic variable. We integrate the polynomials
-# exactly, and use {eq}`eq-tail` only beyond the last run. Every sweep of every run is checked to be in its phase.
+# exactly, and use Eq. (3) only beyond the last run. Every sweep of every run is checked to be in its phase.
 
-# %% tags=["remove-input"] campaigns=["pressure"] mystnb={"figure": {"name": "fig-branches", "caption": "The two branches at $T = 0$, with $L = 128$ for ten types and 48 for fifty. The dotted lines mark equal pressures. {ref}`Source <source-fig-branches>`"}, "image": {"alt": "Density against activity for 10 and 50 types: a low, flat disordered branch and an ordered branch along the diagonal, joined by a vertical jump."}}
+# %% tags=["remove-input"] figure="branches" campaigns=["pressure"] alt="Density against activity for 10 and 50 types: a low, flat disordered branch and an ordered branch along the diagonal, joined by a vertical jump."
+# Draw the figure.
 fig, ax = plt.subplots()
 for style, q in enumerate((10, 50)):
     for start in ("crystal", "ordered"):
@@ -130,6 +136,8 @@ plt.show()
 
 
 # %% [markdown]
+# **Figure.** The two branches at $T = 0$, with $L = 128$ for ten types and 48 for fifty. The dotted lines mark equal pressures.
+#
 # There are three errors.
 #
 # - **Statistical.** We move each run's density by its error, and add the shifts of $z_c$ in squares.
@@ -138,6 +146,7 @@ plt.show()
 #   faster still. The difference is itself noisy, so this is a rough figure.
 
 # %% tags=["remove-input"]
+# Show the results.
 assert not left_its_phase(archived("pressure") + archived("pressure_small"))
 cases, rows, gaps = [(q, T) for q in (10, 50) for T in (0, 0.5)], [], []
 for q, T in cases:
@@ -158,6 +167,7 @@ for q, T in cases:
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 balances = [cp.extrapolate(cp.boxes(10, T)).total for T in (0, 0.5)]
 for T, balance in zip((0, 0.5), balances, strict=True):
     assert abs(cp.by_pressures(10, T).total.sigmas_from(balance)) < 4
@@ -176,11 +186,11 @@ quote(
 )
 
 # %% [markdown]
-# The two sizes differ by at most {glue:text}`sizes_apart` combined errors. Ten types still cross in small boxes, so {doc}`wrapping_balance` can check them: it gives {glue:text}`cold_balance` at $T = 0$ and
-# {glue:text}`warm_balance` at $T = 0.5$. {doc}`weighted_sweeps` checks all four values.
+# The two sizes differ by at most <span title="sizes_apart"></span> combined errors. Ten types still cross in small boxes, so [The wrapping balance](wrapping_balance.ipynb) can check them: it gives <span title="cold_balance"></span> at $T = 0$ and
+# <span title="warm_balance"></span> at $T = 0.5$. [Through the bottleneck: multicanonical sampling](weighted_sweeps.ipynb) checks all four values.
 #
 # Two runs, both of ten types and at the end of a branch, are [under 50 autocorrelation times](../book/statistics.md#short-runs), so their errors can be too small. An ordered one
-# in the larger box at $T = 0.5$ falls just short, with {glue:text}`barely`. A disordered one in the smaller box at $T = 0$ has only {glue:text}`wandering`. It does not enter
+# in the larger box at $T = 0.5$ falls just short, with <span title="barely"></span>. A disordered one in the smaller box at $T = 0$ has only <span title="wandering"></span>. It does not enter
 # the value of $z_c$, but it makes that row's finite-size error rougher still.
 #
 # ## The jump in density
@@ -188,6 +198,7 @@ quote(
 # The two branches also give the densities that coexist.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {
         "q": q,
@@ -202,11 +213,11 @@ show_table(
 
 # %% [markdown]
 # These errors are statistical. For five types the method fails, because neither phase lasts. There the mean densities of wrapping and non-wrapping configurations differ
-# by {glue:text}`jump_8` at $L = 8$ and {glue:text}`jump_64` at $L = 64$, and the gap is still closing. If it goes
-# on closing, any jump is smaller than the last number. {doc}`flow` gives evidence that there is one.
+# by <span title="jump_8"></span> at $L = 8$ and <span title="jump_64"></span> at $L = 64$, and the gap is still closing. If it goes
+# on closing, any jump is smaller than the last number. [Following the flow: step scaling](flow.ipynb) gives evidence that there is one.
 #
 # ## Answer
 #
 # Yes. Each phase's pressure is an integral of its density, from the empty box or from the dense ideal gas, and the transition is where the two meet.
 # The method works just where the chain is trapped, so it complements the balance. [`cpotts locate`](../book/locate.md) takes this route by itself where the
-# free-energy barrier is high. {doc}`sharper` collects the results of both.
+# free-energy barrier is high. [Sharper critical activities](sharper.ipynb) collects the results of both.

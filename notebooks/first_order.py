@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -17,27 +18,29 @@
 #
 # In a finite box the density is a smooth function of $z$, and the CSW chain is ergodic. Yet we want
 # to know whether the density jumps in infinite volume. **How can a finite run in a finite box show
-# a jump?** The paper {cite}`georgii2005` answers that it shows by failing to converge. This chapter
+# a jump?** The paper <cite title="georgii2005"></cite> answers that it shows by failing to converge. This chapter
 # explains that answer, measures it, and finds where it stops working.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
 from cpotts.analysis.statistics import block_estimate, fit_power
 from cpotts.campaigns.verification import rerun
-from cpotts_study.chapters import _misfits, paper_runs
-from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import archived
+from cpotts_study.paper import paper_runs
+from cpotts_study.scaling import _misfits
+from cpotts_study.site.figures import (
     MARKERS,
     START_COLOUR,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 traces = archived("traces")
@@ -59,7 +62,8 @@ for start in ("ordered", "disordered"):
     rho, gamma = (block_estimate(x, warn=False) for x in (run.rho, run.gamma))
     print(f"{start}: ρ = {rho}, γ = {gamma}")
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-two-starts", "caption": "The same model from two starts, after the burn-in. {ref}`Source <source-fig-two-starts>`"}, "image": {"alt": "Two noisy horizontal traces of the density, the ordered one well above the disordered one."}}
+# %% tags=["remove-input"] figure="two-starts" campaigns=[] alt="Two noisy horizontal traces of the density, the ordered one well above the disordered one."
+# Draw the figure.
 fig, ax = plt.subplots(figsize=(7.2, 2.6))
 for start, run in runs.items():
     ax.plot(run.rho, color=START_COLOUR[start], linewidth=0.7, label=start)
@@ -68,6 +72,8 @@ fig.legend(loc="outside upper center", ncols=2)
 plt.show()
 
 # %% [markdown]
+# **Figure.** The same model from two starts, after the burn-in.
+#
 # Each run looks equilibrated, and they disagree. Neither samples $\mu$. Each samples $\mu$ *given
 # one phase*, which is the more useful thing, for in infinite volume these become the pure phases.
 #
@@ -77,17 +83,14 @@ plt.show()
 # chance at most $\varepsilon \ll 1$. Watching the chain only while it is in $A$ gives the *induced
 # chain*, whose stationary law is $\mu(\cdot \mid A)$.
 #
-# ```{prf:proposition} The paper's Remark 3.3
-# :label: prop-absorbing
-# Suppose that for the induced chain, the average of an observable over $n$ sweeps misses its mean
-# under $\mu(\cdot \mid A)$ by more than a given tolerance with chance at most $e^{-cn}$. Then for
-# the true chain, from the same start in $A$, that chance is at most $e^{-cn} + n \varepsilon$.
-# ```
+# > **Proposition: the paper's Remark 3.3.**
+# >
+# > Suppose that for the induced chain, the average of an observable over $n$ sweeps misses its mean
+# > under $\mu(\cdot \mid A)$ by more than a given tolerance with chance at most $e^{-cn}$. Then for
+# > the true chain, from the same start in $A$, that chance is at most $e^{-cn} + n \varepsilon$.
 #
-# ```{prf:proof}
-# Until the first exit from $A$ the two chains are the same. An exit within $n$ sweeps has chance at
-# most $1 - (1 - \varepsilon)^n \le n \varepsilon$.
-# ```
+# *Proof.* Until the first exit from $A$ the two chains are the same. An exit within $n$ sweeps has chance at
+# most $1 - (1 - \varepsilon)^n \le n \varepsilon$. $\square$
 #
 # So a run measures one phase if $1/c \ll n \ll 1/\varepsilon$: long enough to explore the phase,
 # and too short to leave it. The proposition is proved. That the model has such sets is not, but there
@@ -104,7 +107,8 @@ plt.show()
 # We measure both for ten types. The chain is taken to have changed phase when its density, having
 # been at that of one pure phase, reaches that of the other.
 
-# %% tags=["remove-input"] campaigns=["dynamics", "traces", "pressure"] mystnb={"figure": {"name": "fig-escape", "caption": "Ten types at $z = 2.56$, $T = 0$. Left: the root-mean-square change of $\\rho$ in one sweep, with a line of slope $-1$. Right: the mean time between changes of phase. {ref}`Source <source-fig-escape>`"}, "image": {"alt": "Left, points on logarithmic axes follow a line of slope minus one. Right, the time between changes grows from hundreds to thousands of sweeps."}}
+# %% tags=["remove-input"] figure="escape" campaigns=["dynamics", "traces", "pressure"] alt="Left, points on logarithmic axes follow a line of slope minus one. Right, the time between changes grows from hundreds to thousands of sweeps."
+# Draw the figure.
 changes = paper_runs.density_steps()
 small = [
     r for r in archived("dynamics").select(q=10, replica=0) if r.spec.sides[0] <= 24
@@ -129,7 +133,11 @@ right.set(
 right.set(ylim=(100, 10_000))
 plt.show()
 
+# %% [markdown]
+# **Figure.** Ten types at $z = 2.56$, $T = 0$. Left: the root-mean-square change of $\rho$ in one sweep, with a line of slope $-1$. Right: the mean time between changes of phase.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 rate = fit_power(list(dwell), list(dwell.values()))
 steps = {L: step for L, step in paper_runs.density_steps().items() if L >= 32}
 for points in (dwell, steps):
@@ -140,16 +148,17 @@ quote(
 )
 
 # %% [markdown]
-# From $L = 32$ on, the change of $\rho$ falls as $L$ to the power {glue:text}`change`. The time between changes of phase, or tunnelling time, grows
-# from {glue:text}`dwell_8` sweeps at $L = 8$ to {glue:text}`dwell_24` at $L = 24$, roughly as $L$ to the power {glue:text}`rate`. Small changes
+# From $L = 32$ on, the change of $\rho$ falls as $L$ to the power <span title="change"></span>. The time between changes of phase, or tunnelling time, grows
+# from <span title="dwell_8"></span> sweeps at $L = 8$ to <span title="dwell_24"></span> at $L = 24$, roughly as $L$ to the power <span title="rate"></span>. Small changes
 # of $\rho$ alone would give the power 2, the time for a random walk to cross the gap. This suggests a barrier too, though these
-# boxes are too small to show that it grows exponentially. {doc}`weighted_sweeps` measures the barrier itself.
+# boxes are too small to show that it grows exponentially. [Through the bottleneck: multicanonical sampling](weighted_sweeps.ipynb) measures the barrier itself.
 #
 # ## The exception at a continuous transition
 #
 # The paper says that the change of $\rho$ in one sweep follows the $1/L$ law except at continuous transitions. It ties that change to $\rho'$, which measures something else: the spread of $\rho$ over a whole run. We measure both.
 
-# %% tags=["remove-input"] campaigns=["dynamics"] mystnb={"figure": {"name": "fig-critical-steps", "caption": "At the critical activity, $T = 0$: the root-mean-square change of $\\rho$ in one sweep, and its standard deviation, both times $L$. {ref}`Source <source-fig-critical-steps>`"}, "image": {"alt": "Left, three nearly flat lines. Right, three rising lines, steeper for more types."}}
+# %% tags=["remove-input"] figure="critical-steps" campaigns=["dynamics"] alt="Left, three nearly flat lines. Right, three rising lines, steeper for more types."
+# Draw the figure.
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 3), sharey=True)
 for style, q in enumerate((2, 3, 4)):
     sides, *curves = paper_runs.critical_fluctuations(q)
@@ -165,7 +174,11 @@ axes[1].set(title="spread over the run")
 axes[0].legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** At the critical activity, $T = 0$: the root-mean-square change of $\rho$ in one sweep, and its standard deviation, both times $L$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 for q in (2, 3, 4):
     sides, changes, spreads = paper_runs.critical_fluctuations(q)
     assert (
@@ -179,17 +192,18 @@ quote(
 )
 
 # %% [markdown]
-# **We find no exception for the change in one sweep**, but there is one for the spread. For four types, $L$ times it grows from {glue:text}`spread_8` at $L = 8$ to {glue:text}`spread_64` at $L = 64$. It must,
-# for by {eq}`eq-slope` its square is $z \rho'$, and $\rho'$ diverges. $L$ times the change only goes from {glue:text}`change_8` to {glue:text}`change_64`. So a
+# **We find no exception for the change in one sweep**, but there is one for the spread. For four types, $L$ times it grows from <span title="spread_8"></span> at $L = 8$ to <span title="spread_64"></span> at $L = 64$. It must,
+# for by [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble) its square is $z \rho'$, and $\rho'$ diverges. $L$ times the change only goes from <span title="change_8"></span> to <span title="change_64"></span>. So a
 # critical chain needs ever more sweeps to cross its own distribution, which is one reason for *critical slowing down*.
 #
 # ## The jump appears
 #
 # The paper's first figure repeats the two starts along the $z$ axis. A run is left out if it is not
-# equilibrated by the rule in {doc}`../book/statistics`, over all its measured sweeps or over their
+# equilibrated by the rule in [Error bars](../book/statistics.md), over all its measured sweeps or over their
 # second half.
 
-# %% tags=["remove-input"] campaigns=["table1"] mystnb={"figure": {"name": "fig-paper-1", "caption": "The paper's Figure 1: the density for $q = 10$, $T = 0$, from equilibrated runs of 250 + 2500 sweeps. The right panel enlarges the transition. {ref}`Source <source-fig-paper-1>`"}, "image": {"alt": "Density against activity. In large boxes the ordered and disordered starts lie on two separate branches that overlap near z = 2.56."}}
+# %% tags=["remove-input"] figure="paper-1" campaigns=["table1"] alt="Density against activity. In large boxes the ordered and disordered starts lie on two separate branches that overlap near z = 2.56."
+# Draw the figure.
 ten = paper_runs.table1()[10, 0]
 fig, axes = plt.subplots(1, 2, figsize=(7.4, 3.6), width_ratios=(1, 1.2))
 for ax in axes:
@@ -224,11 +238,14 @@ axes[1].legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
+# **Figure.** The paper's Figure 1: the density for $q = 10$, $T = 0$, from equilibrated runs of 250 + 2500 sweeps. The right panel enlarges the transition.
+#
 # Small boxes tunnel, so both starts agree on a blend of the phases, with a large error. Large boxes give two branches, which
 # overlap in a *coexistence window*, the range of hysteresis. Just outside the window the wrong phase still lingers before it
 # gives way, as in the paper's third figure.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-3", "caption": "The paper's Figure 3: ordered starts at $q = 10$, $z = 2.54$, $T = 0$, $L = 128$, for three seeds. The dotted line ends the burn-in. {ref}`Source <source-fig-paper-3>`"}, "image": {"alt": "Three traces of density over activity stay high for hundreds of sweeps, then slide down to the same low level."}}
+# %% tags=["remove-input"] figure="paper-3" campaigns=["traces"] alt="Three traces of density over activity stay high for hundreds of sweeps, then slide down to the same low level."
+# Draw the figure.
 fig, ax = plt.subplots(figsize=(7.2, 2.8))
 for run in traces.select(z=2.54):
     ax.plot(run.series("rho", burn_in=True) / 2.54, linewidth=0.7)
@@ -236,13 +253,17 @@ ax.axvline(250, linestyle=":", color="grey")
 ax.set(xlabel="sweep", ylabel=r"$\rho / z$")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The paper's Figure 3: ordered starts at $q = 10$, $z = 2.54$, $T = 0$, $L = 128$, for three seeds. The dotted line ends the burn-in.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 melted = paper_runs.melting_times()
 assert min(melted) > 250
 quote(melted=f"{min(melted)} to {max(melted)}")
 
 # %% [markdown]
-# The three runs reach the disordered density after {glue:text}`melted` sweeps. A fixed burn-in of 250 would have
+# The three runs reach the disordered density after <span title="melted"></span> sweeps. A fixed burn-in of 250 would have
 # averaged two phases into one meaningless number.
 #
 # ## Four types and five
@@ -251,7 +272,8 @@ quote(melted=f"{min(melted)} to {max(melted)}")
 # at $L = 512$, which meet for four types and stay apart for five. Here are ours, at the same
 # parameters. They have 10,000 sweeps, four times the paper's default; its text does not say how long these runs were.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-2", "caption": "The paper's Figure 2: $\\rho / z$ at $L = 512$, $T = 0$, from both starts. The dotted line ends the burn-in. {ref}`Source <source-fig-paper-2>`"}, "image": {"alt": "Two panels of wandering traces. For four types and for five, the ordered and the disordered start approach each other and then cover the same range."}}
+# %% tags=["remove-input"] figure="paper-2" campaigns=["traces"] alt="Two panels of wandering traces. For four types and for five, the ordered and the disordered start approach each other and then cover the same range."
+# Draw the figure.
 fig, axes = plt.subplots(2, 1, figsize=(7.2, 4.6), sharex=True)
 for ax, (q, z) in zip(axes, ((4, 2.05125), (5, 2.168)), strict=True):
     for run in paper_runs.both_starts(q, z).runs:
@@ -269,11 +291,14 @@ axes[1].set(xlabel="sweep")
 plt.show()
 
 # %% [markdown]
+# **Figure.** The paper's Figure 2: $\rho / z$ at $L = 512$, $T = 0$, from both starts. The dotted line ends the burn-in.
+#
 # For four types we see what the paper saw. For five we do not: the two starts meet, cross, and each visits both
 # the high and the low density. A disagreement needs a second look, so we ran two more pairs, of the default
 # length. They were fixed in the campaign beforehand, and all three are shown.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-five-seeds", "caption": "Five types at $z = 2.168$, $L = 512$, over the default 250 + 2500 sweeps, for every seed that we ran. {ref}`Source <source-fig-five-seeds>`"}, "image": {"alt": "Three panels, each with an ordered and a disordered trace. In the first two the traces meet. In the third they stay apart."}}
+# %% tags=["remove-input"] figure="five-seeds" campaigns=["traces"] alt="Three panels, each with an ordered and a disordered trace. In the first two the traces meet. In the third they stay apart."
+# Draw the figure.
 seeds = paper_runs.seeds_at_five()
 fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.7), sharey=True)
 for replica, (ax, point) in enumerate(zip(axes, seeds, strict=True)):
@@ -284,7 +309,11 @@ for replica, (ax, point) in enumerate(zip(axes, seeds, strict=True)):
 axes[0].set(ylabel=r"$\rho / z$")
 plt.show()
 
+# %% [markdown]
+# **Figure.** Five types at $z = 2.168$, $L = 512$, over the default 250 + 2500 sweeps, for every seed that we ran.
+
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for replica, point in enumerate(seeds):
     ordered, disordered = (paper_runs.papers_mean(run, "rho") for run in point.runs)
@@ -308,7 +337,7 @@ show_table(rows)
 # even the pairs that meet several errors apart.
 #
 # None of this shows that the transition is continuous at $q = 5$. It shows that this test cannot tell, and
-# {doc}`universality` tries others.
+# [Order and universality](universality.ipynb) tries others.
 #
 # The archive is this kernel's own output. Here is the beginning of one of its runs, made again.
 
@@ -317,6 +346,7 @@ verdict = rerun(traces.one(q=5, start="disordered", replica=0), sweeps=30)
 print(verdict.message)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 assert verdict.passed
 
 # %% [markdown]
@@ -325,4 +355,4 @@ assert verdict.passed
 # A jump shows as two starts that each settle, at different densities, for longer than the run. For
 # ten types that test works, and the reasons behind it can be measured. But it needs a box much larger
 # than the correlation length. For five types $L = 512$ is not enough, and the verdict depends on the seed.
-# {doc}`flow` decides that case indirectly, by comparing temperatures.
+# [Following the flow: step scaling](flow.ipynb) decides that case indirectly, by comparing temperatures.

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,38 +16,40 @@
 # %% [markdown]
 # # The length of five types
 #
-# By {doc}`flow`, nothing stops the $P_1$ of five types from falling to 0, so their transition is of first order. But in the cold it falls very slowly. The jump
+# By [Following the flow: step scaling](flow.ipynb), nothing stops the $P_1$ of five types from falling to 0, so their transition is of first order. But in the cold it falls very slowly. The jump
 # shows only in a box of about the first-order length $\xi = 1/(2\sigma)$, where $\sigma$ is the tension of an interface between order and disorder. **How large is that?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 from cpotts import exact
 from cpotts.analysis.fitting import Misfit
-from cpotts_study.chapters import _misfits, five_types, flow, lattice, repeats
-from cpotts_study.chapters.figures import (
+from cpotts_study.scaling import _misfits, five_types, flow, lattice, repeats
+from cpotts_study.site.figures import (
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
 # %% [markdown]
 # ## One curve, and a ruler
 #
-# If {eq}`eq-one-curve` holds, then two boxes that share their $P_1$ share it after every doubling. So $P_1$ is a function of $L / \xi(T)$ alone. On a logarithmic axis of
+# If [step scaling](flow.ipynb) holds, then two boxes that share their $P_1$ share it after every doubling. So $P_1$ is a function of $L / \xi(T)$ alone. On a logarithmic axis of
 # $L$ the data of different temperatures are pieces of one curve, and we can slide them together. That is a *data collapse*.
 #
-# The sliding gives only ratios of lengths. For the scale we need one piece whose length is known, and the Potts model on the square lattice supplies it. There first order is proved for $q > 4$, with a formula for the correlation length {cite}`duminilcopin2016`, which Borgs and Janke
-# identify with $1/(2\sigma)$ {cite}`borgs1992`. For $q = 5$ it gives {glue:text}`lattice` spacings. If the two models share their flow, the lattice is one more piece of the curve.
+# The sliding gives only ratios of lengths. For the scale we need one piece whose length is known, and the Potts model on the square lattice supplies it. There first order is proved for $q > 4$, with a formula for the correlation length <cite title="duminilcopin2016"></cite>, which Borgs and Janke
+# identify with $1/(2\sigma)$ <cite title="borgs1992"></cite>. For $q = 5$ it gives <span title="lattice"></span> spacings. If the two models share their flow, the lattice is one more piece of the curve.
 #
-# So we measured its $P_1$ too, with a short Swendsen–Wang program that shares no code with the kernel, {download}`lattice.py <../cpotts_study/chapters/lattice.py>`. The lattice needs no tuning: at its self-dual point every box is at its balance, and the runs bear that out.
+# So we measured its $P_1$ too, with a short Swendsen–Wang program that shares no code with the kernel, [lattice.py](../cpotts_study/scaling/lattice.py). The lattice needs no tuning: at its self-dual point every box is at its balance, and the runs bear that out.
 
-# %% tags=["remove-input"] campaigns=["balance", "flow", "lattice", "large_box"] mystnb={"figure": {"name": "fig-collapse", "caption": "Five types. Left: $P_1$ against the box size. Right: the same points, with each temperature shifted sideways by its fitted length $\\xi$, and the lattice by its exact one. The star is a box that was run after the fit. The dotted line marks the paper's largest box at $T = 0$. {ref}`Source <source-fig-collapse>`"}, "image": {"alt": "Left, eleven falling lines, the lattice's highest and the hottest lowest. Right, they join into one curve that falls slowly over three decades and reaches zero at a few times the length. The star lies on it."}}
+# %% tags=["remove-input"] figure="collapse" campaigns=["balance", "flow", "lattice", "large_box"] alt="Left, eleven falling lines, the lattice's highest and the hottest lowest. Right, they join into one curve that falls slowly over three decades and reaches zero at a few times the length. The star lies on it."
+# Draw the figure.
 fig, (left, right) = plt.subplots(
     1, 2, sharey=True, figsize=(7.6, 3.9), width_ratios=(2, 3)
 )
@@ -79,7 +82,11 @@ right.legend(
 )
 plt.show()
 
+# %% [markdown]
+# **Figure.** Five types. Left: $P_1$ against the box size. Right: the same points, with each temperature shifted sideways by its fitted length $\xi$, and the lattice by its exact one. The star is a box that was run after the fit. The dotted line marks the paper's largest box at $T = 0$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 assert all(abs(x.sigmas_from(0)) < 4 for x in lattice.imbalances().values())
 misfits = {
     name: Misfit(fit.misfit * fit.freedom, fit.freedom)
@@ -99,9 +106,10 @@ quote(
 )
 
 # %% [markdown]
-# With $x = L/\xi$, we fit $\log P_1$ by a quartic in $\log x$ plus a multiple of $x$. The corrections in $1/L^2$ are those of {doc}`flow`, and the lattice has one of its own. The fit has χ² = {glue:text}`chi_squared` on {glue:text}`freedom` degrees of freedom, and gives these lengths, in units of the range.
+# With $x = L/\xi$, we fit $\log P_1$ by a quartic in $\log x$ plus a multiple of $x$. The corrections in $1/L^2$ are those of [Following the flow: step scaling](flow.ipynb), and the lattice has one of its own. The fit has χ² = <span title="chi_squared"></span> on <span title="freedom"></span> degrees of freedom, and gives these lengths, in units of the range.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     [
         {"T": "ξ"}
@@ -113,6 +121,7 @@ show_table(
 # Each error includes the largest shift under these other fits.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {"fit": name}
     | {
@@ -128,7 +137,8 @@ show_table(
 #
 # At the hot end our boxes are several times $\xi$, and first order is plain to see. There the length can be read without the lattice.
 
-# %% tags=["remove-input"] campaigns=["flow"] mystnb={"figure": {"name": "fig-hot-five", "caption": "Five types at $T = 2$. Left: the law of the density, where order and disorder are equally likely. Right: the free-energy barrier, which is the depth of its valley, and $\\log(L / P_1)$. Both slopes tend to $1 / \\xi$. {ref}`Source <source-fig-hot-five>`"}, "image": {"alt": "Left, two peaks with a valley that deepens as L grows from 8 to 32. Right, two nearly parallel rising lines."}}
+# %% tags=["remove-input"] figure="hot-five" campaigns=["flow"] alt="Left, two peaks with a valley that deepens as L grows from 8 to 32. Right, two nearly parallel rising lines."
+# Draw the figure.
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.2))
 hot = flow.boxes(5, 2)
 for box in hot[2:]:
@@ -146,7 +156,11 @@ right.set(xlabel="$L$", ylabel="free energy of two interfaces", ylim=(0, None))
 right.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** Five types at $T = 2$. Left: the law of the density, where order and disorder are equally likely. Right: the free-energy barrier, which is the depth of its valley, and $\log(L / P_1)$. Both slopes tend to $1 / \xi$.
+
 # %% tags=["remove-input"]
+# Show the results.
 assert hot[-1].valley.sigmas_from(hot[-3].valley) > 4
 rows = []
 for T in five_types.ANCHORS:
@@ -164,16 +178,17 @@ show_table(rows)
 
 # %% [markdown]
 # The slopes are those of the three largest boxes, and their errors are statistical. They agree with the lattice's scale, which has come here through the whole chain of temperatures.
-# But at $T = 2$ they differ from each other by {glue:text}`rulers_apart`, so they check it only that well.
+# But at $T = 2$ they differ from each other by <span title="rulers_apart"></span>, so they check it only that well.
 #
 # ## A prediction, and its test
 #
-# All of this rests on boxes of side 64 at most, and 24 at the temperature that we now test. So we used the curve to predict a box of side {glue:text}`side` at $T$ = {glue:text}`tested`, where $\xi$ = {glue:text}`tested_length`.
-# We committed {download}`the prediction <data/prediction.csv>` to the book's history, and then ran the box, for {glue:text}`sweeps` sweeps or about {glue:text}`samples` autocorrelation times. That is one run, from order, and it enters no fit.
+# All of this rests on boxes of side 64 at most, and 24 at the temperature that we now test. So we used the curve to predict a box of side <span title="side"></span> at $T$ = <span title="tested"></span>, where $\xi$ = <span title="tested_length"></span>.
+# We committed [the prediction](data/prediction.csv) to the book's history, and then ran the box, for <span title="sweeps"></span> sweeps or about <span title="samples"></span> autocorrelation times. That is one run, from order, and it enters no fit.
 # A second, from disorder, was planned, and given up for its cost before anything was measured.
 # The predicted barrier comes from hotter boxes with a like $L / \xi$. Only ratios of lengths matter here, so this tests the curve and not the ruler.
 
 # %% tags=["remove-input"]
+# Show the results.
 last, rows = flow.boxes(5, warm)[-1], []
 before = (last.z, last.partial_wrapping, last.valley)
 names = {"z": "balance point", "P1": "P₁", "barrier": "barrier"}
@@ -192,6 +207,7 @@ for small, (name, measured, predicted) in zip(
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 fall = last.partial_wrapping.sigmas_from(large.partial_wrapping)
 assert fall > 4 and large.valley.sigmas_from(last.valley) > 4
 quote(
@@ -205,19 +221,19 @@ quote(
 )
 
 # %% [markdown]
-# The prediction holds. Had the flow stopped at the smaller box, $P_1$ would have stayed where it was; it fell by {glue:text}`fall` errors.
+# The prediction holds. Had the flow stopped at the smaller box, $P_1$ would have stayed where it was; it fell by <span title="fall"></span> errors.
 #
 # ## Answer
 #
-# If the curve goes on holding, and the lattice shares it, **five types have $\xi$ = {glue:text}`cold` at $T = 0$**, and {glue:text}`warm` at $T = 0.5$. The length itself is not universal, only the curve in $L / \xi$. Ours and the lattice's are both huge because
-# the flow must pass the slow top of the arch. The values are in {download}`first_order_length.csv <data/first_order_length.csv>`.
+# If the curve goes on holding, and the lattice shares it, **five types have $\xi$ = <span title="cold"></span> at $T = 0$**, and <span title="warm"></span> at $T = 0.5$. The length itself is not universal, only the curve in $L / \xi$. Ours and the lattice's are both huge because
+# the flow must pass the slow top of the arch. The values are in [first_order_length.csv](data/first_order_length.csv).
 #
-# The paper's largest box, $L = 512$, is only {glue:text}`share` of $\xi$. Hotter boxes with that ratio have a free-energy barrier of {glue:text}`valley` in $\log P$. So
-# that box should have two peaks, with only a shallow valley between them. A slow chain may or may not cross within one run, which fits the dependence on the seed in {doc}`first_order`.
+# The paper's largest box, $L = 512$, is only <span title="share"></span> of $\xi$. Hotter boxes with that ratio have a free-energy barrier of <span title="valley"></span> in $\log P$. So
+# that box should have two peaks, with only a shallow valley between them. A slow chain may or may not cross within one run, which fits the dependence on the seed in [Detecting a first-order transition](first_order.ipynb).
 # The paper's conclusion is right, but one pair of runs at that size could not settle it.
 #
 # | Status | Statement |
 # |---|---|
 # | Proved | The lattice's first order and its correlation length. Nothing for this model. |
-# | Measured | All temperatures and the lattice lie on one curve, and so does a box of side {glue:text}`side` that was predicted from it. Hot boxes have two phases, and an interface tension. |
+# | Measured | All temperatures and the lattice lie on one curve, and so does a box of side <span title="side"></span> that was predicted from it. Hot boxes have two phases, and an interface tension. |
 # | Assumed | The curve goes on holding up to $L = \xi$ at $T = 0$, which we cannot visit. The lattice shares it, and its correlation length is $1/(2\sigma)$. |

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,13 +16,14 @@
 # %% [markdown]
 # # Following the flow: step scaling
 #
-# The paper asks for which $q$ the transition is of first order, and answers: from five types on {cite}`georgii2005`.
-# In {doc}`first_order` its test for five types turned out to depend on the seed. A weak jump shows only in a box larger than
+# The paper asks for which $q$ the transition is of first order, and answers: from five types on <cite title="georgii2005"></cite>.
+# In [Detecting a first-order transition](first_order.ipynb) its test for five types turned out to depend on the seed. A weak jump shows only in a box larger than
 # some length, and that length may be enormous. **Can small boxes tell what a huge one would do?**
 #
 # They can, with one assumption that we can test: that the temperature may stand in for the size.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.optimize import brentq
@@ -29,35 +31,35 @@ from scipy.optimize import brentq
 import cpotts
 from cpotts.analysis.fitting import Misfit, propagated
 from cpotts.analysis.statistics import jackknife
-from cpotts_study.chapters import _misfits, _predicted_flow, flow, repeats
-from cpotts_study.chapters.figures import (
+from cpotts_study.scaling import _misfits, _predicted_flow, flow, repeats
+from cpotts_study.site.figures import (
     plot_estimates,
-    quote,
     show_table,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
+
 
 # %% [markdown]
 # ## One number for a box
 #
-# Tune a box to its balance point {eq}`eq-balance`, and let $P_1$ be the chance that clusters then wrap in exactly one direction.
+# Tune a box to its balance point ([its criterion](wrapping_balance.ipynb#the-criterion)), and let $P_1$ be the chance that clusters then wrap in exactly one direction.
 #
 # - At a continuous transition all large boxes look alike, and $P_1$ tends to a positive constant.
-# - At a first-order one, such wrapping needs two interfaces across the box. So $P_1$ falls as $L \, e^{-L/\xi}$, as in {doc}`weighted_sweeps`. We
+# - At a first-order one, such wrapping needs two interfaces across the box. So $P_1$ falls as $L \, e^{-L/\xi}$, as in [Through the bottleneck: multicanonical sampling](weighted_sweeps.ipynb). We
 #   call $\xi = 1 / (2\sigma)$ the *first-order length*.
 #
 # Either way, what matters is where $P_1$ is heading. So we double the box, and measure the change of $P_1$,
 #
 # $$
-# \Delta P_1 = P_1(2L) - P_1(L).
-# $$ (eq-change)
+# \Delta P_1 = P_1(2L) - P_1(L). \tag{1}
+# $$
 #
 # This form of finite-size scaling is called *step scaling*.
 #
 # A run need only be near the balance, thanks to histogram reweighting. Counting each sweep with the factor $e^{tN}$ multiplies $z$ by $e^t$, and we choose $t$ so that $P(\text{both}) = q \, P(\text{none})$.
-
 
 # %%
 def one_direction(sweeps, q):
@@ -79,26 +81,27 @@ for L in (4, 8):
 # enough, a box at its balance point differs from the others of its $q$ in a single respect, its nearness to first order, and $P_1$ measures that. Then
 #
 # $$
-# \Delta P_1 = f_q(P_1(L))
-# $$ (eq-one-curve)
+# \Delta P_1 = f_q(P_1(L)) \tag{2}
+# $$
 #
 # for one *step-scaling function* $f_q$, whatever $L$ and $T$ are. It is a discrete beta function. If so, a huge cold box behaves like the small hot one that has the same $P_1$, and
 # applying $f_q$ again and again takes us to any size: that is the renormalisation-group *flow*. This is a hypothesis, and we shall test it.
 #
 # ## What theory expects
 #
-# A zero of $f_q$ is a *fixed point*: a state that doubling leaves alone. For the lattice model the Coulomb-gas method {cite}`nienhuis1984`, which is exact but not rigorous, knows two fixed
+# A zero of $f_q$ is a *fixed point*: a state that doubling leaves alone. For the lattice model the Coulomb-gas method <cite title="nienhuis1984"></cite>, which is exact but not rigorous, knows two fixed
 # points for each $q < 4$. They are the two solutions of
 #
 # $$
-# \sqrt q = -2 \cos(\pi g / 4), \qquad 2 \le g \le 6,
-# $$ (eq-coupling-g)
+# \sqrt q = -2 \cos(\pi g / 4), \qquad 2 \le g \le 6, \tag{3}
+# $$
 #
-# the *critical* point with $g < 4$ and the *tricritical* one with $g > 4$ {cite}`deng2004`. The method treats the borders of clusters as the
+# the *critical* point with $g < 4$ and the *tricritical* one with $g > 4$ <cite title="deng2004"></cite>. The method treats the borders of clusters as the
 # contour lines of a random surface of stiffness $g$, and so gives the chance of each kind of wrapping. Arguin worked that out for critical points
-# {cite}`arguin2001`. We use the same sum, `cpotts.exact.critical_wrapping`, for the other $g$ too.
+# <cite title="arguin2001"></cite>. We use the same sum, `cpotts.exact.critical_wrapping`, for the other $g$ too.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {
         "q": q,
@@ -109,6 +112,7 @@ show_table(
 )
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 chance, exponent = cpotts.exact.complex_fixed_point(5)
 quote(
     complex_chance=f"{chance.real:.3f} ± {abs(chance.imag):.3f}i",
@@ -116,16 +120,17 @@ quote(
 )
 
 # %% [markdown]
-# The two merge at $q = 4$, and beyond it {eq}`eq-coupling-g` has only complex solutions. So $f_3$ should have two zeros, $f_4$ should just touch zero,
-# and $f_5$ should miss it. It misses narrowly, so the flow is slow there, or *walks*, which is why the lattice's transition is so weak {cite}`gorbenko2018`.
+# The two merge at $q = 4$, and beyond it Eq. (3) has only complex solutions. So $f_3$ should have two zeros, $f_4$ should just touch zero,
+# and $f_5$ should miss it. It misses narrowly, so the flow is slow there, or *walks*, which is why the lattice's transition is so weak <cite title="gorbenko2018"></cite>.
 #
 # Theory says more. Near a fixed point, the distance of $P_1$ from it changes as $L^{y_2}$, with $y_2 = 4 - 16/g$. That fixes the slope of $dP_1 / d\log L$ at both of its zeros, and just one cubic has
 # these zeros and slopes. Following that cubic through one doubling gives a guess at all of $f_q$, with no free parameter. It is a guess because the true function need not be a cubic.
-# The recipe works for five types too. Their fixed points are complex, at $P_1$ = {glue:text}`complex_chance` with $y_2$ = {glue:text}`complex_exponent`, but the cubic is real.
+# The recipe works for five types too. Their fixed points are complex, at $P_1$ = <span title="complex_chance"></span> with $y_2$ = <span title="complex_exponent"></span>, but the cubic is real.
 #
 # ## The measured step-scaling function
 
-# %% tags=["remove-input"] campaigns=["balance", "flow", "fractional", "tricritical"] mystnb={"figure": {"name": "fig-flow", "caption": "The change of $P_1$ on doubling the box; each mark is one temperature and one pair of sizes. Top: as measured. Bottom: less the fitted corrections, with the fitted curve in grey. The dashed curve and the stars at its zeros come from the Coulomb gas, and the fit uses neither. {ref}`Source <source-fig-flow>`"}, "image": {"alt": "Four arches. Those for q = 3 and 3.5 cross zero twice, at the two stars. That for q = 4 touches zero at its star. That for q = 5 stays below zero. The smallest boxes lie lower in the top row, and on the common curve in the bottom row, which the dashed curve follows closely."}}
+# %% tags=["remove-input"] figure="flow" campaigns=["balance", "flow", "fractional", "tricritical"] alt="Four arches. Those for q = 3 and 3.5 cross zero twice, at the two stars. That for q = 4 touches zero at its star. That for q = 5 stays below zero. The smallest boxes lie lower in the top row, and on the common curve in the bottom row, which the dashed curve follows closely."
+# Draw the figure.
 types = (3, 3.5, 4, 5)
 fig, axes = plt.subplots(2, 4, sharey=True, sharex="col", figsize=(7.6, 5.4))
 for corrected, row in zip((False, True), axes, strict=True):
@@ -152,7 +157,10 @@ key = axes[0, 3].get_legend_handles_labels()
 fig.legend(*key, title="$L$", loc="outside upper center", ncols=6, handletextpad=0)
 plt.show()
 
+
 # %% [markdown]
+# **Figure.** The change of $P_1$ on doubling the box; each mark is one temperature and one pair of sizes. Top: as measured. Bottom: less the fitted corrections, with the fitted curve in grey. The dashed curve and the stars at its zeros come from the Coulomb gas, and the fit uses neither.
+#
 # The marks come from $T = 0$ (right) to several units (left), and from boxes of side 4 to 24, and up to 64 in the cold. For each $q$ they form one arch, with one
 # visible exception: the smallest boxes lie too low when it is hot. That is no surprise, for a box of side 4 is only four ranges wide. Two boxes in the archive are left out throughout, because their runs are
 # [under 50 autocorrelation times](../book/statistics.md#short-runs): the largest for three types at $T = 8$, and for five at $T = 1.65$.
@@ -161,8 +169,8 @@ plt.show()
 # Our boxes cannot tell these apart. So for every $q$ we fit a cubic in $P_1$ plus $(a + b / (1 - s)) / L^2$, and count other powers in the error. Here $s = e^{-1/T}$ as always, so the second term grows with the density.
 # The fit leaves out $P_1 < 0.06$, where the curve turns back towards the origin. The table gives each fit's chi-squared and degrees of freedom, χ²/dof, which should be about equal.
 
-
 # %% tags=["remove-input"]
+# Show the results.
 def misfit(q, options):
     curve = flow.Curve(q, options)
     return Misfit(curve.misfit * curve.freedom, curve.freedom)
@@ -185,6 +193,7 @@ show_table(
 # other fits that are listed at the end of this page.
 
 # %% tags=["remove-input"]
+# Show the results.
 features = {
     "lower_zero": "lower zero",
     "upper_zero": "upper zero",
@@ -218,6 +227,7 @@ show_table(rows)
 # ## Four types
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 top = flow.feature(4, "peak").total
 largest = {T: flow.boxes(4, T)[-1].partial_wrapping for T in (0, 0.5)}
 assert all(chance.sigmas_from(top) > 4 for chance in largest.values())
@@ -233,11 +243,11 @@ quote(
 )
 
 # %% [markdown]
-# At $L = 64$ four types have $P_1$ = {glue:text}`four_cold` at $T = 0$ and {glue:text}`four_warm` at $T = 0.5$. Both lie above the top of the arch, at {glue:text}`top`. So, by the same assumption, they flow
-# down to it, and **the transition is continuous**. The approach is slow, as $1 / \log L$, because the arch is flat at its top: the fixed point is *marginal*. That explains the poor exponents in {doc}`universality`.
+# At $L = 64$ four types have $P_1$ = <span title="four_cold"></span> at $T = 0$ and <span title="four_warm"></span> at $T = 0.5$. Both lie above the top of the arch, at <span title="top"></span>. So, by the same assumption, they flow
+# down to it, and **the transition is continuous**. The approach is slow, as $1 / \log L$, because the arch is flat at its top: the fixed point is *marginal*. That explains the poor exponents in [Order and universality](universality.ipynb).
 #
 # No measurement can show that the top is exactly at zero, and not a hair below. But suppose that it lay three errors below our fit. Then $P_1$ would still not have fallen to 0.1
-# in a box whose side has {glue:text}`digits` digits.
+# in a box whose side has <span title="digits"></span> digits.
 #
 # ## Tests of the argument
 #
@@ -245,6 +255,7 @@ quote(
 # A torus has no walls, so we know of no cause for a term in $1/L$, but we allow for it.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {
         "fit": name,
@@ -257,6 +268,7 @@ show_table(
 )
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 data, own_power = flow.chances(3), flow.Options(power=10 / 7)
 (zero,) = propagated(
     lambda v: flow.Curve(3, own_power, v).lower_zero(), data.values, data.errors
@@ -269,12 +281,13 @@ quote(
 )
 
 # %% [markdown]
-# The heights hardly move, but the lower zero of three types depends on the power. With the theory's $-10/7$ alone it is {glue:text}`own_zero`, which is {glue:text}`own_apart` statistical errors too low.
-# One power may be too few for boxes of side 4. So the main fit's close match is partly luck, and these boxes test that zero only to {glue:text}`zero_share`.
+# The heights hardly move, but the lower zero of three types depends on the power. With the theory's $-10/7$ alone it is <span title="own_zero"></span>, which is <span title="own_apart"></span> statistical errors too low.
+# One power may be too few for boxes of side 4. So the main fit's close match is partly luck, and these boxes test that zero only to <span title="zero_share"></span>.
 #
-# **New seeds.** We then ran three points afresh, with a new root seed and in pairs of boxes that enter no fit. This tests the fit and its errors. {doc}`first_order_length` tests the extrapolation to a larger box.
+# **New seeds.** We then ran three points afresh, with a new root seed and in pairs of boxes that enter no fit. This tests the fit and its errors. [The length of five types](first_order_length.ipynb) tests the extrapolation to a larger box.
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for q, T, L, measured, predicted in repeats.steps():
     assert abs(measured.sigmas_from(predicted)) < 4
@@ -286,7 +299,7 @@ show_table(rows)
 # ## Answer
 #
 # Yes, if one curve goes on holding. In the cold, the paper's rule is right: the transition is continuous up to four types, and of first order from five on. For four it takes the theory's word that the arch just touches zero.
-# {doc}`first_order_length` asks how large a box five types need. The order also depends on the temperature, and {doc}`tricritical` finds where it changes.
+# [The length of five types](first_order_length.ipynb) asks how large a box five types need. The order also depends on the temperature, and [Tricritical points](tricritical.ipynb) finds where it changes.
 #
 # | Status | Statement |
 # |---|---|

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,27 +16,28 @@
 # %% [markdown]
 # # Is the invaded-cluster algorithm biased?
 #
-# Before the paper, $z_c$ had been estimated with the *invaded-cluster* algorithm {cite}`machta1996,johnson1997`, which needs no scan
-# in $z$. Its stationary law is not a Gibbs measure. The paper {cite}`georgii2005` suspected that it
+# Before the paper, $z_c$ had been estimated with the *invaded-cluster* algorithm <cite title="machta1996,johnson1997"></cite>, which needs no scan
+# in $z$. Its stationary law is not a Gibbs measure. The paper <cite title="georgii2005"></cite> suspected that it
 # overshoots at continuous transitions, and guessed that it would undershoot at first-order ones.
 # **Does it?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters import invasions
-from cpotts_study.chapters.book_data import published
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import published
+from cpotts_study.paper import invasions
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
@@ -61,9 +63,10 @@ print(f"z = {z}, ρ = {rho}")
 # %% [markdown]
 # ## Do we have the published algorithm?
 #
-# The paper quotes three results of the percolation rule for two types. Those at $T = 0$ are by Johnson and others {cite}`johnson1997`, and the warm one is by Sun and others {cite}`sun2000`.
+# The paper quotes three results of the percolation rule for two types. Those at $T = 0$ are by Johnson and others <cite title="johnson1997"></cite>, and the warm one is by Sun and others <cite title="sun2000"></cite>.
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for name, T, L in (
     ("invaded_40", 0, 40),
@@ -89,7 +92,8 @@ show_table(rows)
 #
 # ## The percolation rule
 
-# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded", "caption": "The percolation rule at $T = 0$: the mean and the median of the iterations' estimates, against the true critical activity (grey). {ref}`Source <source-fig-invaded>`"}, "image": {"alt": "Three panels against box size. For two types the mean rises through the true value and the median stays below it. For three types the mean lies above and the median rises to it. For ten types both lie above, the mean far more."}}
+# %% tags=["remove-input"] figure="invaded" campaigns=["invaded", "balance", "pressure"] alt="Three panels against box size. For two types the mean rises through the true value and the median stays below it. For three types the mean lies above and the median rises to it. For ten types both lie above, the mean far more."
+# Draw the figure.
 fig, axes = plt.subplots(1, 3, figsize=(7.6, 3.2))
 for ax, q in zip(axes, (2, 3, 10), strict=True):
     sides = invasions.sides(q)
@@ -105,7 +109,11 @@ axes[0].set(ylabel="estimate of $z_c$")
 axes[0].legend(loc="lower right")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The percolation rule at $T = 0$: the mean and the median of the iterations' estimates, against the true critical activity (grey).
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 true = {q: cp.best(q, 0).total for q in (2, 3, 10)}
 assert invasions.mean(2, 20).sigmas_from(true[2]) < -4
 assert all(invasions.mean(q, 160).sigmas_from(true[q]) > 4 for q in true)
@@ -121,13 +129,14 @@ quote(
 )
 
 # %% [markdown]
-# - **Two types.** The bias changes sign with the size. The mean is {glue:text}`two_small` at $L = 20$ and {glue:text}`two_large` at $L = 160$, on either side of {glue:text}`true_2`. It overshoots only in the larger boxes, and we do not see it come back.
-# - **Three types.** At $L = 160$ the mean is {glue:text}`mean_3`, well above {glue:text}`true_3`. The median, {glue:text}`median_3`, has risen to meet it, and may yet pass it.
-# - **Ten types.** The mean, {glue:text}`mean_10`, is far *above* {glue:text}`true_10`, against the paper's guess. The median is {glue:text}`median_10`, much nearer but still too high.
+# - **Two types.** The bias changes sign with the size. The mean is <span title="two_small"></span> at $L = 20$ and <span title="two_large"></span> at $L = 160$, on either side of <span title="true_2"></span>. It overshoots only in the larger boxes, and we do not see it come back.
+# - **Three types.** At $L = 160$ the mean is <span title="mean_3"></span>, well above <span title="true_3"></span>. The median, <span title="median_3"></span>, has risen to meet it, and may yet pass it.
+# - **Ten types.** The mean, <span title="mean_10"></span>, is far *above* <span title="true_10"></span>, against the paper's guess. The median is <span title="median_10"></span>, much nearer but still too high.
 #
 # So for three and ten types most of the bias comes from a tail of long iterations. An iteration must rebuild a wrapping cluster in whatever room the other types leave. We suspect that the long ones are those in which that room has a narrow neck, so that very many proposals are spent before one lands there.
 
-# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-invaded-tail", "caption": "The iterations' estimates at $L = 40$, over the true $z_c$. Left: their distribution. Right: the chance of exceeding a given value. The dotted line falls with the power 2; a slower fall means an infinite variance. {ref}`Source <source-fig-invaded-tail>`"}, "image": {"alt": "Left, three skewed humps, wider for more types. Right, on logarithmic axes three nearly straight tails; that for ten types is only a little steeper than the dotted line."}}
+# %% tags=["remove-input"] figure="invaded-tail" campaigns=["invaded", "balance", "pressure"] alt="Left, three skewed humps, wider for more types. Right, on logarithmic axes three nearly straight tails; that for ten types is only a little steeper than the dotted line."
+# Draw the figure.
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.2))
 for style, q in enumerate(true):
     x, look = (
@@ -146,12 +155,15 @@ left.legend()
 plt.show()
 
 # %% [markdown]
+# **Figure.** The iterations' estimates at $L = 40$, over the true $z_c$. Left: their distribution. Right: the chance of exceeding a given value. The dotted line falls with the power 2; a slower fall means an infinite variance.
+#
 # ### Do the error bars mean anything?
 #
 # Ours come from 20 blocks of each run, which presumes a finite variance. If the chance of exceeding $x$ falls as $x^{-\alpha}$, the mean exists for $\alpha > 1$ and the variance for $\alpha > 2$. The table gives Hill's estimate of $\alpha$ from the largest
 # 1% of the values, as one over the mean logarithm of their ratio to the least of them.
 
 # %% tags=["remove-input"]
+# Show the results.
 tails = {
     (q, L): invasions.tail_exponent(q, L) for q in true for L in (20, 40, 80, 160)
 }
@@ -170,7 +182,8 @@ show_table(
 # By the paper's account, the earlier studies used this rule where they expected first order. There it makes good sense. A box held at a density within the jump must contain both phases, and those can stand side by side only at $z_c$. At a continuous
 # transition the rule has to be told the critical density, which we took only roughly, from nearby Gibbs runs, so it does not locate anything by itself.
 
-# %% tags=["remove-input"] campaigns=["invaded", "balance", "pressure"] mystnb={"figure": {"name": "fig-fixed-density", "caption": "The fixed-density rule at $T = 0$, against the true critical activity (grey). For ten types the three densities lie within the jump. {ref}`Source <source-fig-fixed-density>`"}, "image": {"alt": "Three panels against box size, in each of which the points end near the grey line, though not all within their errors."}}
+# %% tags=["remove-input"] figure="fixed-density" campaigns=["invaded", "balance", "pressure"] alt="Three panels against box size, in each of which the points end near the grey line, though not all within their errors."
+# Draw the figure.
 densities = {2: [1.565], 3: [1.66], 10: [1.75, 1.95, 2.15]}
 fig, axes = plt.subplots(1, 3, figsize=(7.6, 3.2))
 for ax, q in zip(axes, densities, strict=True):
@@ -187,7 +200,11 @@ for ax, q in zip(axes, densities, strict=True):
 axes[0].set(ylabel="estimate of $z_c$")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The fixed-density rule at $T = 0$, against the true critical activity (grey). For ten types the three densities lie within the jump.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 sparse, middle, dense = (invasions.mean(10, 160, rho=rho) for rho in densities[10])
 assert sparse.sigmas_from(true[10]) > 4 and dense.sigmas_from(true[10]) < -4
 quote(
@@ -200,12 +217,12 @@ quote(
 )
 
 # %% [markdown]
-# For ten types at $L = 160$ it gives {glue:text}`fixed_sparse`, {glue:text}`fixed_middle` and {glue:text}`fixed_dense`, from the lowest density to the highest. All are within {glue:text}`fixed_off` of $z_c$, which is far better than the percolation rule, but they differ by more than their errors.
+# For ten types at $L = 160$ it gives <span title="fixed_sparse"></span>, <span title="fixed_middle"></span> and <span title="fixed_dense"></span>, from the lowest density to the highest. All are within <span title="fixed_off"></span> of $z_c$, which is far better than the percolation rule, but they differ by more than their errors.
 # We have not found out why. A curved interface would shift the outer two in these directions, but would not explain the middle one.
 #
 # ## The value 1.726
 #
-# Later work still gives about {glue:text}`later` for two types {cite}`houdebert2020`. That matches the invaded-cluster value at $L = 160$, {glue:text}`quoted`. The Gibbs measure has $z_c$ = {glue:text}`true_2`, and the same in every box from $L = 8$ to 64.
+# Later work still gives about <span title="later"></span> for two types <cite title="houdebert2020"></cite>. That matches the invaded-cluster value at $L = 160$, <span title="quoted"></span>. The Gibbs measure has $z_c$ = <span title="true_2"></span>, and the same in every box from $L = 8$ to 64.
 # Our own invaded runs land on the higher number too, so Johnson and others' value belongs to that algorithm at that size. We have not examined the method behind the later value, and cannot explain why it differs from ours.
 #
 # ## Answer

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,31 +16,32 @@
 # %% [markdown]
 # # Liquid and vapour
 #
-# Widom and Rowlinson made their mixture, our two types at $T = 0$, to study condensation {cite}`widom1970`. Hide one type, and the other is a fluid with a liquid and a vapour.
+# Widom and Rowlinson made their mixture, our two types at $T = 0$, to study condensation <cite title="widom1970"></cite>. Hide one type, and the other is a fluid with a liquid and a vapour.
 # **Where do the two coexist, and does this fluid have the Ising model's critical point?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cpotts_study.chapters import liquid_vapour as lv
-from cpotts_study.chapters import percolation_line as line
-from cpotts_study.chapters.book_data import published
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import published
+from cpotts_study.mixtures import liquid_vapour as lv
+from cpotts_study.mixtures import percolation_line as line
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
 # %% [markdown]
 # ## An activity for each type
 #
-# Give type $a$ its own activity $z_a(x)$, which may depend on the place: a [field](../book/fields.md). A configuration then weighs $\prod_x z_{a(x)}(x)$ in place of $z^N$, and the sweep of {doc}`algorithm` survives for two reasons.
+# Give type $a$ its own activity $z_a(x)$, which may depend on the place: a [field](../book/fields.md). A configuration then weighs $\prod_x z_{a(x)}(x)$ in place of $z^N$, and the sweep of [The continuum Swendsen–Wang algorithm](algorithm.ipynb) survives for two reasons.
 #
 # - Given the others, type $a$ is still a Poisson process in the space that they leave free, now with the intensity $z_a(x)$.
 # - Given the graph, the clusters still take their types independently, but cluster $C$ takes type $a$ with odds $\prod_{x \in C} z_a(x)$.
@@ -47,8 +49,8 @@ use_style()
 # Now let $z_0$ and $z_1$ be constant, and hide type 1. It may lie anywhere outside the union $U$ of the unit balls round the particles of type 0. Summing over it gives $e^{z_1 (V - |U|)}$, so type 0 alone has the weight
 #
 # $$
-# z_0^{N_0} \, e^{-z_1 |U|}.
-# $$ (eq-one-type)
+# z_0^{N_0} \, e^{-z_1 |U|}. \tag{1}
+# $$
 #
 # Particles that huddle cover less, so they attract each other, and $z_1$ acts as this fluid's inverse temperature. On the *diagonal* $z_0 = z_1 = z$, beyond $z_c$, the mixture has two phases. The one rich in type 0 is the liquid, and the other is the vapour.
 #
@@ -72,9 +74,10 @@ print(f"vapour {cpotts.mean(vapour)}, liquid {cpotts.mean(liquid)}")
 # m \approx B \, t^\beta, \qquad \rho \approx \rho_c + A \, t^{1 - \alpha} + A' t,
 # $$
 #
-# where $\rho$ counts both types, $\alpha = 2 - d\nu$, and $\nu$ is the exponent of the correlation length. In the plane $\alpha = 0$, and $t \log t$ stands for $t^{1 - \alpha}$. We take $z_c$ from {doc}`wrapping_balance` and {doc}`space`, and carry its error through every fit.
+# where $\rho$ counts both types, $\alpha = 2 - d\nu$, and $\nu$ is the exponent of the correlation length. In the plane $\alpha = 0$, and $t \log t$ stands for $t^{1 - \alpha}$. We take $z_c$ from [The wrapping balance](wrapping_balance.ipynb) and [Three dimensions](space.ipynb), and carry its error through every fit.
 
-# %% campaigns=["liquid_vapour", "balance", "three_dimensions"] mystnb={"figure": {"caption": "Left: the densities of vapour and liquid, with the diameter dashed and the critical point as a star. Middle: their difference, beside lines with the Ising slopes. Right: the slope of the chord from the critical point to the diameter, which would level off at small $t$ if it were smooth. {ref}`Source <source-fig-coexistence-curve>`", "name": "fig-coexistence-curve"}, "image": {"alt": "Left, two cup-shaped curves, with a much flatter bottom in the plane than in space. Middle, points that run parallel to their lines at small t. Right, both slopes keep rising as t falls."}} tags=["remove-input"]
+# %% tags=["remove-input"] figure="coexistence-curve" campaigns=["liquid_vapour", "balance", "three_dimensions"] alt="Left, two cup-shaped curves, with a much flatter bottom in the plane than in space. Middle, points that run parallel to their lines at small t. Right, both slopes keep rising as t falls."
+# Draw the figure.
 fig, (left, middle, right) = plt.subplots(
     1, 3, figsize=(7.6, 3.1), width_ratios=(4, 3, 3)
 )
@@ -100,11 +103,14 @@ right.set(xlabel="$t$", ylabel=r"$(\rho - \rho_c) / 2t$", xscale="log")
 plt.show()
 
 # %% [markdown]
+# **Figure.** Left: the densities of vapour and liquid, with the diameter dashed and the critical point as a star. Middle: their difference, beside lines with the Ising slopes. Right: the slope of the chord from the critical point to the diameter, which would level off at small $t$ if it were smooth.
+#
 # A fit of $\log m$ against $\log t$ gives $\beta$. We add the Ising model's corrections in turn until χ² accepts the fit: $t$ in the plane, and $t^{\omega\nu}$ and $t$ in space. Runs at $z_c$ itself, in squares of side 8 to 128 and cubes of side 8 to 48, give two more tests. There $m$ falls as $L^{-\beta/\nu}$, and the
-# *Binder ratio* $\langle M^4 \rangle / \langle M^2 \rangle^2$ tends to a universal number. Both fits have a correction in $L^{-\omega}$, with the Ising model's $\omega$ = {glue:text}`omega_2` in the plane and {glue:text}`omega_3` in space.
+# *Binder ratio* $\langle M^4 \rangle / \langle M^2 \rangle^2$ tends to a universal number. Both fits have a correction in $L^{-\omega}$, with the Ising model's $\omega$ = <span title="omega_2"></span> in the plane and <span title="omega_3"></span> in space.
 # Each error includes the shift under a rival fit, with one correction more or without the smallest box.
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for d, place in places.items():
     beta, nu, _ = lv.ising(d)
@@ -121,6 +127,7 @@ for d, place in places.items():
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 for d in places:
     small, large = lv.ordered_boxes(d)[:2]
     assert small.z == large.z and abs(small.m.sigmas_from(large.m)) < 3
@@ -151,29 +158,30 @@ quote(
 )
 
 # %% [markdown]
-# All six agree with the Ising class {cite}`salas2000,hasenbusch2010` within about two errors, though the tests in space are rough, and we know its Binder ratios only at second hand. Both values of $\beta$ are far from the 1/2 of mean-field theory.
+# All six agree with the Ising class <cite title="salas2000,hasenbusch2010"></cite> within about two errors, though the tests in space are rough, and we know its Binder ratios only at second hand. Both values of $\beta$ are far from the 1/2 of mean-field theory.
 #
-# This shows consistency and no more, since the corrections, and our $z_c$ in space, assume Ising powers. The choice matters. With a correction in $t$ alone, $\beta$ in space would be {glue:text}`plain_beta`. With one in $1/L$, the Binder ratio in the plane would be {glue:text}`plain_binder`.
-# χ²/dof allows both, at {glue:text}`plain_beta_quality` and {glue:text}`plain_binder_quality`.
+# This shows consistency and no more, since the corrections, and our $z_c$ in space, assume Ising powers. The choice matters. With a correction in $t$ alone, $\beta$ in space would be <span title="plain_beta"></span>. With one in $1/L$, the Binder ratio in the plane would be <span title="plain_binder"></span>.
+# χ²/dof allows both, at <span title="plain_beta_quality"></span> and <span title="plain_binder_quality"></span>.
 #
 # The curve comes from boxes of side 128 or 256 in the plane, and 32 or 48 in space; at the point nearest to $z_c$ both sizes agree.
 # Our first runs at $z_c$ in the larger cubes scattered by more than χ² allows, so we added a second in each. The fits use both.
 #
-# The diameter should end at the critical density. The runs that found $z_c$ give $\rho_c$ = {glue:text}`rho_2` in the plane and {glue:text}`rho_3` in space. A parabola in $t$ with the singular term $t^{1 - \alpha}$ added ends at {glue:text}`end_2` and {glue:text}`end_3`,
-# with χ²/dof = {glue:text}`singular_2` and {glue:text}`singular_3`. A cubic, with as many terms, fails at {glue:text}`smooth_2` and {glue:text}`smooth_3`. A quartic passes in the plane alone, at {glue:text}`quartic_quality`, but ends too high, at {glue:text}`quartic`.
+# The diameter should end at the critical density. The runs that found $z_c$ give $\rho_c$ = <span title="rho_2"></span> in the plane and <span title="rho_3"></span> in space. A parabola in $t$ with the singular term $t^{1 - \alpha}$ added ends at <span title="end_2"></span> and <span title="end_3"></span>,
+# with χ²/dof = <span title="singular_2"></span> and <span title="singular_3"></span>. A cubic, with as many terms, fails at <span title="smooth_2"></span> and <span title="smooth_3"></span>. A quartic passes in the plane alone, at <span title="quartic_quality"></span>, but ends too high, at <span title="quartic"></span>.
 # So the data favour a singular term. We put in its power, and have not measured it.
 #
-# Vink's critical density in space, {glue:text}`vink`, is higher than ours {cite}`vink2006`. But his activity lies just beyond our $z_c$, and the steep diameter, extrapolated to it, gives {glue:text}`at_vink`. So the gap between the densities may come from that between the activities.
+# Vink's critical density in space, <span title="vink"></span>, is higher than ours <cite title="vink2006"></cite>. But his activity lies just beyond our $z_c$, and the steep diameter, extrapolated to it, gives <span title="at_vink"></span>. So the gap between the densities may come from that between the activities.
 #
 # ## Off the diagonal
 #
-# With $z_1 = 0$, type 0 is an ideal gas, whose clusters percolate from $z_0$ = {glue:text}`discs` on {cite}`xu2021`. On the diagonal, clusters percolate from $z_c$ on. A line should join these two points {cite}`houdebert2020`.
-# We look for it in the plane, along rays of constant $z_1 / z_0$, on which runs can be reweighted. Only one type percolates there, so we expect ordinary percolation, and use the balance {eq}`eq-balance` with $q = 1$.
+# With $z_1 = 0$, type 0 is an ideal gas, whose clusters percolate from $z_0$ = <span title="discs"></span> on <cite title="xu2021"></cite>. On the diagonal, clusters percolate from $z_c$ on. A line should join these two points <cite title="houdebert2020"></cite>.
+# We look for it in the plane, along rays of constant $z_1 / z_0$, on which runs can be reweighted. Only one type percolates there, so we expect ordinary percolation, and use the balance ([its criterion](wrapping_balance.ipynb#the-criterion)) with $q = 1$.
 #
 # Near the critical point, $z_0 - z_1$ acts as the Ising model's magnetic field, which scales as $|t|^{15/8}$. So the line should arrive along the diagonal, with
 # $z_0 - z_1 \propto (z_c - \bar z)^{15/8}$, where $\bar z$ is the mean of the two activities.
 
-# %% campaigns=["liquid_vapour", "balance"] mystnb={"figure": {"caption": "Left: the plane of the two activities, with the measured percolation line, its mirror image, and the line of coexistence in black. Middle: how that line meets the critical point, beside the slope 15/8. Right: the susceptibility at $z_0 = 1.8$, on and beside the diagonal, from runs made for this page. {ref}`Source <source-fig-percolation-line>`", "name": "fig-percolation-line"}, "image": {"alt": "Left, two lines rise from the axes and merge in a cusp at the critical point, from which the line of coexistence goes on along the diagonal. Middle, points along a straight line. Right, the susceptibility grows steadily on the diagonal, but off it rises, falls and levels off."}} tags=["remove-input"]
+# %% tags=["remove-input"] figure="percolation-line" campaigns=["liquid_vapour", "balance"] alt="Left, two lines rise from the axes and merge in a cusp at the critical point, from which the line of coexistence goes on along the diagonal. Middle, points along a straight line. Right, the susceptibility grows steadily on the diagonal, but off it rises, falls and levels off."
+# Draw the figure.
 fig, (left, middle, right) = plt.subplots(
     1, 3, figsize=(7.6, 3.1), width_ratios=(4, 3, 3)
 )
@@ -203,7 +211,11 @@ right.set(ylabel=r"Var$(N_0 - N_1) \, / \, V$", yscale="log")
 right.legend(title="$z_1 / z_0$")
 plt.show()
 
+# %% [markdown]
+# **Figure.** Left: the plane of the two activities, with the measured percolation line, its mirror image, and the line of coexistence in black. Middle: how that line meets the critical point, beside the slope 15/8. Right: the susceptibility at $z_0 = 1.8$, on and beside the diagonal, from runs made for this page.
+
 # %% tags=["remove-input"]
+# Show the results.
 rays = {ratio: line.crossings(ratio)[-2:] for ratio in line.RATIOS}
 show_table(
     {
@@ -217,6 +229,7 @@ show_table(
 )
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 for small, large in rays.values():
     assert abs(large.z_0.sigmas_from(small.z_0)) < 3
     assert abs(large.slope.sigmas_from(small.slope)) < 3
@@ -235,18 +248,18 @@ quote(
 )
 
 # %% [markdown]
-# Close to the diagonal this method needs a box that is larger than the correlation length, or type 1 wraps too. On the last ray, boxes of side 8, 16, 32, 64 and 128 give {glue:text}`drift`. So small boxes do drift, but the table
-# shows no drift in the largest, whose values we take as they are. A fit that ends at $z_c$, with a correction linear in $z_c - \bar z$, gives the power {glue:text}`power` with χ²/dof = {glue:text}`power_quality`, beside the theory's 15/8 = 1.875.
+# Close to the diagonal this method needs a box that is larger than the correlation length, or type 1 wraps too. On the last ray, boxes of side 8, 16, 32, 64 and 128 give <span title="drift"></span>. So small boxes do drift, but the table
+# shows no drift in the largest, whose values we take as they are. A fit that ends at $z_c$, with a correction linear in $z_c - \bar z$, gives the power <span title="power"></span> with χ²/dof = <span title="power_quality"></span>, beside the theory's 15/8 = 1.875.
 # It takes the five rays nearest to the diagonal, because χ² rejects it with more.
 #
 # ## Do phases coexist anywhere else?
 #
-# It is conjectured that they do not. Dereudre and Houdebert proved that for large enough $z_1$ they coexist only at $z_0 = z_1$, and that percolation sets in just there {cite}`dereudre2021`. Their results leave only a bounded region open, and
-# Houdebert's simulations support the conjecture in it {cite}`houdebert2020`.
+# It is conjectured that they do not. Dereudre and Houdebert proved that for large enough $z_1$ they coexist only at $z_0 = z_1$, and that percolation sets in just there <cite title="dereudre2021"></cite>. Their results leave only a bounded region open, and
+# Houdebert's simulations support the conjecture in it <cite title="houdebert2020"></cite>.
 #
 # So do ours. The likeliest place for a jump is the percolation line. If the density jumped there, its slope $\rho'$ along the ray would grow as the volume, so fourfold when $L$ doubles. The table's last column shows no growth.
 #
-# Beyond $z_c$, coexistence shows in the *susceptibility* $\mathrm{Var}(N_0 - N_1)/V$, which grows as $L^2$ on the diagonal ({numref}`fig-percolation-line`). One per cent away it follows at first, while the box still visits the vapour, but then it falls and levels off.
+# Beyond $z_c$, coexistence shows in the *susceptibility* $\mathrm{Var}(N_0 - N_1)/V$, which grows as $L^2$ on the diagonal (the figure above). One per cent away it follows at first, while the box still visits the vapour, but then it falls and levels off.
 #
 # To see the fluid condense, hold $z_1$ fixed and raise $z_0$ past it. `field` multiplies each type's activity.
 
@@ -262,22 +275,23 @@ for factor in (0.9, 0.99, 1.01, 1.1):
 #
 # ## The area-interaction process
 #
-# In spatial statistics {eq}`eq-one-type` is a standard model of clustered points {cite}`baddeley1995`. The R package spatstat {cite}`baddeley2005` gives $n$ points the weight $(\beta \eta)^n \, \eta^{-S / \pi r^2}$, where $S$ is the area within $r$ of
+# In spatial statistics Eq. (1) is a standard model of clustered points <cite title="baddeley1995"></cite>. The R package spatstat <cite title="baddeley2005"></cite> gives $n$ points the weight $(\beta \eta)^n \, \eta^{-S / \pi r^2}$, where $S$ is the area within $r$ of
 # them; this $\beta$ and $\eta$ are not the exponents. Take $r$ as the unit of length. Then $S = r^2 |U|$, and each point's $\mathrm{d}x$ brings a factor $r^2$. So the two weights are equal if
 #
 # $$
 # z_0 = \beta \eta r^2, \qquad z_1 = \frac{\log \eta}{\pi}.
 # $$
 #
-# The critical point is thus at $\eta = e^{\pi z_c}$ = {glue:text}`eta_c`, whatever $r$ is. Above it, the number of points in a large window jumps as $\beta$ passes $\log \eta / (\pi \eta r^2)$. `cpotts.area_interaction` takes spatstat's parameters,
-# for $\eta \ge 1$, and counts only the area inside the window, by default the unit square. For the next cell's parameters, spatstat's own sampler has the mean count {glue:text}`spatstat`.
+# The critical point is thus at $\eta = e^{\pi z_c}$ = <span title="eta_c"></span>, whatever $r$ is. Above it, the number of points in a large window jumps as $\beta$ passes $\log \eta / (\pi \eta r^2)$. `cpotts.area_interaction` takes spatstat's parameters,
+# for $\eta \ge 1$, and counts only the area inside the window, by default the unit square. For the next cell's parameters, spatstat's own sampler has the mean count <span title="spatstat"></span>.
 
 # %%
 patterns = cpotts.area_interaction(beta=100, eta=6, r=0.06, seed=1, nsim=200)
 count = cpotts.mean([len(points) for points in patterns])
 print(count)
 
-# %% campaigns=[] mystnb={"figure": {"caption": "The area-interaction process on the diagonal, with $r = 0.025$ in the unit square, as $\\eta$ rises to its critical value. The last window is a ring, given as a `mask`. {ref}`Source <source-fig-area-interaction>`", "name": "fig-area-interaction"}, "image": {"alt": "Four patterns of dots. The first is nearly uniform, the second has clumps, and the third has dense regions and voids of all sizes. The fourth has clumps within a ring."}} tags=["remove-input"]
+# %% tags=["remove-input"] figure="area-interaction" campaigns=[] alt="Four patterns of dots. The first is nearly uniform, the second has clumps, and the third has dense regions and voids of all sizes. The fourth has clumps within a ring."
+# Draw the figure.
 assert abs(count.sigmas_from(lv.quoted("spatstat_count"))) < 3
 fig, axes = plt.subplots(1, 4, figsize=(7.6, 2.2))
 radius = np.hypot(*np.mgrid[-1:1:200j, -1:1:200j])
@@ -294,7 +308,9 @@ ax.contour(ring.T, [0.5], extent=(0, 1, 0, 1), colors="black", linewidths=0.8)
 plt.show()
 
 # %% [markdown]
+# **Figure.** The area-interaction process on the diagonal, with $r = 0.025$ in the unit square, as $\eta$ rises to its critical value. The last window is a ring, given as a `mask`.
+#
 # ## Answer
 #
-# Liquid and vapour coexist on the diagonal beyond $z_c$, and we see no sign of it elsewhere. The critical point is consistent with the Ising model's. Given that model's corrections, the two densities part with the exponent $\beta$ = {glue:text}`beta_2` in the plane and
-# {glue:text}`beta_3` in space, and the diameter fits its singular term. Off the diagonal, in the plane, percolation sets in with no jump that we can see, on a line that ends in the critical point.
+# Liquid and vapour coexist on the diagonal beyond $z_c$, and we see no sign of it elsewhere. The critical point is consistent with the Ising model's. Given that model's corrections, the two densities part with the exponent $\beta$ = <span title="beta_2"></span> in the plane and
+# <span title="beta_3"></span> in space, and the diameter fits its singular term. Off the diagonal, in the plane, percolation sets in with no jump that we can see, on a line that ends in the critical point.

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -12,6 +13,9 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # The model
 #
@@ -22,12 +26,13 @@
 # enough, and separates what is known about that from what is only believed.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
-import cpotts
 from cpotts.pictures.drawing import draw_configuration, type_colours
-from cpotts_study.chapters.figures import plot_estimates, use_style
+from cpotts_study.site.figures import plot_estimates, use_style
+from cpotts_study.site.prose import claim
 
 use_style()
 
@@ -43,8 +48,8 @@ use_style()
 # torus. The energy counts the unlike pairs in range:
 #
 # $$
-# H = \sum_{a < b} \; \sum_{x \in X_a,\, y \in X_b} \mathbb{1}\{|x - y| \le 1\}.
-# $$ (eq-energy)
+# H = \sum_{a < b} \; \sum_{x \in X_a,\, y \in X_b} \mathbb{1}\{|x - y| \le 1\}. \tag{1}
+# $$
 #
 # This repulsion is the *step* potential. Particles of one type ignore each other completely. In our pictures a particle is a disc of
 # *diameter* 1, so two particles are in range exactly when their discs overlap.
@@ -57,8 +62,8 @@ use_style()
 #
 # $$
 # \mu(dX_1, \dots, dX_q) = \frac{1}{Z} \, z^N s^{H} \prod_{a=1}^{q} \lambda(dX_a),
-# \qquad s = e^{-1/T}.
-# $$ (eq-gibbs)
+# \qquad s = e^{-1/T}. \tag{2}
+# $$
 #
 # Here the partition function $Z$ normalises, and $\lambda$ is the Lebesgue–Poisson measure, which means "sum over the
 # number of points and integrate over where they are":
@@ -69,49 +74,52 @@ use_style()
 #
 # So each unlike pair in range costs a factor $s$. As $T \to \infty$ the factor tends to 1 and the
 # gases decouple. At $T = 0$ it is 0, and unlike discs may not overlap at all. That hard-core
-# limit is the **Widom–Rowlinson model** {cite}`widom1970`.
+# limit is the **Widom–Rowlinson model** <cite title="widom1970">[Widom 1970]</cite>.
 #
 # The number of particles is random, so this is a *grand canonical* ensemble. Differentiating $\log Z$ in $z$ gives its mean and then its
-# variance, so the *pressure* $p = V^{-1} \log Z$ and the *density* $\rho = N / V$ obey
+# variance, so the *pressure* $p = V^{-1} \log Z$, which we always measure in units of $T$, and the *density* $\rho = N / V$ obey
 #
 # $$
 # \langle \rho \rangle = z \frac{dp}{dz}, \qquad
-# \frac{d \langle \rho \rangle}{dz} = \frac{V}{z} \operatorname{Var}(\rho) \ge 0 .
-# $$ (eq-slope)
+# \frac{d \langle \rho \rangle}{dz} = \frac{V}{z} \operatorname{Var}(\rho) \ge 0 . \tag{3}
+# $$
 #
-# We write $\rho'$ for that slope. Up to a factor, it is the isothermal *compressibility*.
+# We call the second equation the *fluctuation relation*, and write $\rho'$ for its slope. Up to a factor, it is the isothermal *compressibility*.
 #
 # ## The phases
 #
 # Here are three types at $T = 0$, at a low, a middling and a high activity. Each run starts from
-# random colours, so the outcome is not built in.
+# random colours, so the outcome is not built in. `cpotts.simulate` runs a Markov chain for the Gibbs measure. One step of that chain renews
+# the whole box, and is called a *sweep*; [a later chapter](algorithm.ipynb) explains it.
+#
+# A comment that begins with `try` marks a value that you are invited to change. The cells after it follow your change, and say so if their result no longer matches the text.
 
 # %%
-L = 32
-runs = {
-    z: cpotts.simulate(
-        cpotts.Model(q=3, z=z, L=L), sweeps=600, start="disordered", seed=1
-    )
-    for z in (1.0, 1.88, 2.3)
-}
+import cpotts
 
-# %% tags=["remove-cell"]
-leading = {
-    z: np.bincount(run.final.types).max() / run.particles[-1]
-    for z, run in runs.items()
-}
-assert leading[1.0] < 1 / 2 < leading[2.3]
+q = 3  # try 10
+T = 0  # try 1
+activities = [1.0, 1.88, 2.3]  # try [2.0, 2.5, 5.0]
+runs = [
+    cpotts.simulate(cpotts.Model(q, z, T, L=32), 600, start="disordered", seed=1)
+    for z in activities
+]
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-phases", "caption": "Three types at $T = 0$ in a box of side 32: mixed, near the transition, and demixed. {ref}`Source <source-fig-phases>`"}, "image": {"alt": "Three square boxes of coloured discs. Small patches of three colours on the left, large patches in the middle, and one colour nearly everywhere on the right."}}
-fig, axes = plt.subplots(1, 3, figsize=(7.2, 2.7))
-for ax, (z, run) in zip(axes, runs.items(), strict=True):
-    title = f"$z = {z}$: commonest type {leading[z]:.0%}"
-    draw_configuration(
-        ax, run.final.positions, L, type_colours(run.final.types), title
-    )
+# %% tags=["remove-input"] figure="phases" campaigns=[] alt="Three square boxes of coloured discs. Small patches of three colours on the left, large patches in the middle, and one colour nearly everywhere on the right."
+# Draw the figure.
+fig, axes = plt.subplots(1, len(runs), figsize=(7.2, 2.7), squeeze=False)
+leading = [np.bincount(run.final.types).max() / run.particles[-1] for run in runs]
+for ax, run, share in zip(axes[0], runs, leading, strict=True):
+    title = f"$z = {run.model.z:g}$: commonest type {share:.0%}"
+    colours = type_colours(run.final.types)
+    draw_configuration(ax, run.final.positions, run.model.L, colours, title)
+with claim("the types mix at the lowest activity, and one takes over at the highest"):
+    assert leading[0] < 1 / 2 < leading[-1]
 plt.show()
 
 # %% [markdown]
+# **Figure.** Three types at $T = 0$ in a box of side 32: mixed, near the transition, and demixed.
+#
 # At low activity the colours mix on the scale of a few discs: the **disordered** phase. At high
 # activity one colour fills the box and the others survive as small islands: an **ordered**
 # phase. There are $q$ of those, one for each colour.
@@ -125,57 +133,60 @@ plt.show()
 # The density shows the same contest. A nearly empty box has $\rho \approx qz$, since all types
 # come and go freely. An ordered box has $\rho \approx z$, since only one does.
 
-# %% tags=["remove-cell"]
-activities = np.array(
-    [0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.3, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.4]
-)
-density = {
-    q: [
-        cpotts.mean(cpotts.simulate(cpotts.Model(q, z, L=12), 1500, 200, seed=2).rho)
-        for z in activities
-    ]
-    for q in (2, 10)
-}
-z = activities[-1]
-for q, curve in density.items():  # one gas, and lone particles in its holes
-    dense = z + (q - 1) * z * np.exp(-np.pi * z) * (1 - np.pi * z)
-    assert abs(curve[-1].sigmas_from(dense)) < 4
+# %%
+grid = [0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.3, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.4]
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-density", "caption": "Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\\rho = z$ of a single ideal gas; for ten types the last rise is abrupt. {ref}`Source <source-fig-density>`"}, "image": {"alt": "Density against activity for 2 and 10 types. Both rise steeply at first, flatten, and then join the diagonal; the curve for 10 types joins it with a jump."}}
+
+def density(q, z):
+    run = cpotts.simulate(cpotts.Model(q, z, T, L=12), 1500, burn_in=200, seed=2)
+    return cpotts.mean(run.rho)  # the mean over the sweeps, with its standard error
+
+
+curves = {types: [density(types, z) for z in grid] for types in (2, 10)}
+
+# %% tags=["remove-input"] figure="density" campaigns=[] alt="Density against activity for 2 and 10 types. Both rise steeply at first, flatten, and then join the diagonal; the curve for 10 types joins it with a jump."
+# Draw the figure.
 fig, ax = plt.subplots()
 ax.plot([0, 3.5], [0, 3.5], ":", color="grey", label=r"one ideal gas, $\rho = z$")
-for style, (q, curve) in enumerate(density.items()):
-    plot_estimates(ax, activities, curve, style, linestyle="-", label=f"$q = {q}$")
+for style, (types, curve) in enumerate(curves.items()):
+    plot_estimates(ax, grid, curve, style, linestyle="-", label=f"$q = {types}$")
+with claim("both curves end on the line of one ideal gas"):
+    z = grid[-1]
+    for types, curve in curves.items():  # one gas, and lone particles in its holes
+        dense = z + (types - 1) * z * np.exp(-np.pi * z) * (1 - np.pi * z)
+        assert abs(curve[-1].sigmas_from(dense)) < 4
 ax.set(xlabel="activity $z$", ylabel=r"density $\rho$")
 ax.legend()
 plt.show()
 
 # %% [markdown]
+# **Figure.** Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\rho = z$ of a single ideal gas; for ten types the last rise is abrupt.
+#
 # A transition is of **first order** if, in the limit of a large box, $\rho$ jumps at some
 # $z_c$. The disordered phase and the $q$ ordered ones then coexist there. It is **continuous**,
 # or of second order, if $\rho$ has no jump and only its slope diverges.
 #
 # ## Proved, measured, conjectured
 #
-# This book follows Georgii, Lőrinczi and Lukkarinen {cite}`georgii2005`, "the paper" from now on. Here is what we know of
+# This book follows Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005">[Georgii 2005]</cite>, "the paper" from now on. Here is what we know of
 # the theory for $d \ge 2$, from their account and from the abstracts of later work.
 #
 # **Proved.**
 #
-# - For small $z$ there is one Gibbs measure in infinite volume, and it treats all types alike. Betsch and Last give a general criterion for
-#   uniqueness under repulsion: that a Poisson process, joined at random by the potential, does not percolate {cite}`betsch2021`.
-# - For large $z$ there are $q$ ordered ones. Ruelle showed that for two types at $T = 0$ {cite}`ruelle1971`, and Chayes, Chayes and Kotecký
-#   by percolation {cite}`chayes1995`. For $T > 0$ the paper credits Lebowitz and Lieb, and Georgii and Häggström {cite}`georgii1996`.
-# - Give two hard types separate activities. If one of them is large, the phases coexist exactly when the two are equal {cite}`dereudre2021`.
-# - For $q \ge 3$ and a weak potential of long enough range, the $q$ ordered phases coexist with the disordered one at some activity {cite}`demasi2008`.
+# - For small $z$ there is one Gibbs measure in infinite volume, and it treats all types alike. Betsch and Last give a criterion for this
+#   uniqueness that holds for any repulsion <cite title="betsch2021">[Betsch 2021]</cite>.
+# - For large $z$ there are $q$ ordered ones. Ruelle showed that for two types at $T = 0$ <cite title="ruelle1971">[Ruelle 1971]</cite>, and Chayes, Chayes and Kotecký
+#   gave a geometric proof <cite title="chayes1995">[Chayes 1995]</cite>. For $T > 0$ the paper credits Lebowitz and Lieb, and Georgii and Häggström <cite title="georgii1996">[Georgii 1996]</cite>.
+# - Give the two types of the Widom–Rowlinson model separate activities. If one of them is large, the phases coexist exactly when the two are equal <cite title="dereudre2021">[Dereudre 2021]</cite>.
+# - For $q \ge 3$ and a weak potential of long enough range, the $q$ ordered phases coexist with the disordered one at some activity <cite title="demasi2008">[De Masi 2008]</cite>.
 #   That is a first-order transition.
 #
 # **Conjectured.** We know of no proof of either of these.
 #
-# - One threshold $z_c$ separates the small activities from the large. In 2020 that was still open even for two hard types {cite}`houdebert2020`.
+# - One threshold $z_c$ separates the small activities from the large. In 2020 that was still open even for two types at $T = 0$ <cite title="houdebert2020">[Houdebert 2020]</cite>.
 # - For the step potential, at a given $T$, the transition is of first order once $q$ is large.
 #
-# **Measured.** In the plane there is one threshold. Before the paper, Johnson and others {cite}`johnson1997` simulated two and three hard types, and Sun and others {cite}`sun2000` soft repulsions and more types.
+# **Measured.** In the plane there is one threshold. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> simulated two and three types at $T = 0$, and Sun and others <cite title="sun2000">[Sun 2000]</cite> soft repulsions and more types.
 # They left the order for four types open. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. Our boxes point the same way at its
 # temperatures, though four and five types need [an extrapolation](flow.ipynb). At higher ones, three and four types [turn first order too](phase_diagram.ipynb).
 #
@@ -192,41 +203,68 @@ plt.show()
 # | A first-order transition is a jump in | the energy | the density |
 # | The response that peaks there is | the specific heat | the compressibility |
 # | $z_c$ or $T_c$ in the plane | exact, by duality | known only by simulation |
-# | The order in the plane | continuous just for $q \le 4$: found by Baxter {cite}`baxter1973`, and proved {cite}`duminilcopin2015,duminilcopin2016` | measured |
+# | The order in the plane | continuous just for $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | measured |
 # | Order grows monotonically with the parameter | proved | not known |
 #
-# The last line is why the conjectures are hard. Adding a particle can merge many patches at
-# once, and the correlation inequalities that settle the lattice case fail.
+# The last line is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. In the continuum
+# the argument fails, because an added particle may join patches or may start a new one.
 #
-# ## Exercises
-
-# %% [markdown]
-# ````{admonition} Exercise: a box too small to mix
-# Take $T = 0$ and a box in which all pairs are in range. Find $Z$ and $\langle \rho \rangle$.
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# The box is empty or holds one type only, so $Z = 1 + q\,(e^{zV} - 1)$. By {eq}`eq-slope`,
-# $\langle \rho \rangle = q z e^{zV} / Z$, which runs from $qz$ at small $z$ to $z$ at large $z$.
-# ```
-# ````
-
-# %% [markdown]
-# ````{admonition} Exercise: attraction out of repulsion
-# Take $q = 2$ and $T = 0$, and hide the second type. What measure does the first type follow?
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# Given $X_1$, the second type may lie anywhere outside the union $U$ of the unit balls round
-# $X_1$. Integrating it out gives the weight $z^{\#X_1} e^{z (V - |U|)}$. The union is smaller when
-# the particles huddle, so they seem to attract each other, and demixing looks like condensation.
-# ```
-# ````
-
-# %% [markdown]
 # ## Answer
 #
 # One colour takes over because borders between colours must be kept empty, and empty space is
 # improbable in a dense gas. That this happens for large $z$ is proved. Where it happens, and
-# whether with a jump, has to be measured, and {doc}`random_cluster` builds the
-# tool for that.
+# whether with a jump, has to be measured, and [the next chapter](random_cluster.ipynb) builds the
+# tool for that. Before you go on, you can [watch the model run](../book/explorer.md).
+#
+# ## Exercises
+
+# %% [markdown]
+# ### Exercise: a box too small to mix
+#
+# Take $T = 0$ and a box in which all pairs are in range. Find $Z$ and $\langle \rho \rangle$.
+#
+# <details><summary>Solution</summary>
+#
+# The box is empty or holds one type only, so $Z = 1 + q\,(e^{zV} - 1)$. By Eq. (3),
+# $\langle \rho \rangle = q z e^{zV} / Z$, which runs from $qz$ at small $z$ to $z$ at large $z$.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: attraction out of repulsion
+#
+# Take $q = 2$ and $T = 0$, and hide the second type. What measure does the first type follow?
+#
+# <details><summary>Solution</summary>
+#
+# Given $X_1$, the second type may lie anywhere outside the union $U$ of the unit balls round
+# $X_1$. Integrating it out gives the weight $z^{\#X_1} e^{z (V - |U|)}$. The union is smaller when
+# the particles huddle, so they seem to attract each other, and demixing looks like condensation.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: the fluctuation relation, on the computer
+#
+# Take three types at $z = 1.2$ and $T = 0$, in a box of side 8. Get $\rho'$ from the variance of `run.rho` in one run, by Eq. (3). Compare it with the difference of the mean densities at $z = 1.1$ and 1.3.
+#
+# <details><summary>Solution</summary>
+#
+# The two agree within their errors. The variance needs only one run, which is why the paper measures $\rho'$ in that way. Digits in brackets are one standard error in the last places, here and throughout the book.
+#
+# </details>
+
+# %% tags=["solution"]
+# Solution: the slope in two ways.
+low, middle, high = (
+    cpotts.simulate(cpotts.Model(3, z, L=8), 20_000, 100, seed=seed).rho
+    for seed, z in enumerate([1.1, 1.2, 1.3])
+)
+by_variance = 8**2 / 1.2 * (cpotts.mean(middle**2) - cpotts.mean(middle) ** 2)
+by_difference = (cpotts.mean(high) - cpotts.mean(low)) / 0.2
+print(f"from the variance {by_variance}, from the difference {by_difference}")
+
+# %% tags=["remove-cell"]
+# Check the solution's text.
+with claim("the two slopes agree"):
+    assert abs(by_variance.sigmas_from(by_difference)) < 4

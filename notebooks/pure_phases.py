@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -17,9 +18,10 @@
 #
 # So far a phase has been a value of the density. **What do the phases look like, and how do their
 # clusters differ from those at a continuous transition?** We follow section 5.2 of the paper
-# {cite}`georgii2005`, at $T = 0$ throughout.
+# <cite title="georgii2005"></cite>, at $T = 0$ throughout.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import io
 
 import matplotlib.pyplot as plt
@@ -31,20 +33,21 @@ import cpotts
 from cpotts.analysis.statistics import block_estimate
 from cpotts.campaigns.verification import rerun
 from cpotts.pictures.drawing import draw_configuration, type_colours
-from cpotts_study.chapters import paper_runs
-from cpotts_study.chapters.book_data import archived
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import archived
+from cpotts_study.paper import paper_runs
+from cpotts_study.site.figures import (
     COLOURS,
     START_COLOUR,
-    quote,
     show_table,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 def plot_traces(q, z):
     _, axes = plt.subplots(3, 2, figsize=(7.4, 4.6), sharex=True, sharey="row")
     for column, run in zip(axes.T, paper_runs.both_starts(q, z).runs, strict=True):
@@ -87,7 +90,8 @@ for name, q, z, start in [  # edit these
     rho, gamma = (block_estimate(x, warn=False) for x in (run.rho, run.gamma))
     print(f"{name}: ρ = {rho}, γ = {gamma}")
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-snapshots", "caption": "Above, the particles by type, with all but the seven commonest types in grey. Below, the largest cluster alone. {ref}`Source <source-fig-snapshots>`"}, "image": {"alt": "Six square panels. The disordered phase is a mosaic of small patches. The ordered phase is one colour with small holes. The critical state has patches of every size and a ragged largest cluster."}}
+# %% tags=["remove-input"] figure="snapshots" campaigns=[] alt="Six square panels. The disordered phase is a mosaic of small patches. The ordered phase is one colour with small holes. The critical state has patches of every size and a ragged largest cluster."
+# Draw the figure.
 fig, axes = plt.subplots(2, 3, figsize=(7.4, 5.1))
 for (top, bottom), (name, run) in zip(axes.T, snapshots.items(), strict=True):
     positions, graph = run.final.positions, run.graph()
@@ -103,13 +107,16 @@ for (top, bottom), (name, run) in zip(axes.T, snapshots.items(), strict=True):
 plt.show()
 
 # %% [markdown]
+# **Figure.** Above, the particles by type, with all but the seven commonest types in grey. Below, the largest cluster alone.
+#
 # The disordered phase is a mosaic of compact clusters. Each is ringed by a strip that nobody may enter,
 # which is why this phase is the less dense one. The ordered phase is one cluster with small holes. The
 # critical state has clusters and holes of every size.
 #
 # Below the coexistence window, the holes of the ordered phase grow and merge until they cut it up.
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-melting", "caption": "The ordered phase melting at $q = 10$, $z = 2.5$, $L = 48$. The largest cluster is blue. In print, one frame stands for the animation. {ref}`Source <source-fig-melting>`"}, "image": {"alt": "An animation in which grey holes open in a blue square and grow until the blue has broken into fragments."}}
+# %% tags=["remove-input"] figure="melting" campaigns=[] alt="An animation in which grey holes open in a blue square and grow until the blue has broken into fragments."
+# Draw the figure.
 run, frames = cpotts.simulate(cpotts.Model(10, 2.5, L=48), 1, seed=1), []
 fig, ax = plt.subplots(figsize=(3, 3.2))
 for sweep in range(1, 240, 12):
@@ -142,29 +149,47 @@ still.save(
 display(Image(movie.getvalue()))
 
 # %% [markdown]
+# **Figure.** The ordered phase melting at $q = 10$, $z = 2.5$, $L = 48$. The largest cluster is blue. In print, one frame stands for the animation.
+#
 # ## Traces
 #
 # The paper follows three numbers from sweep to sweep: the density $\rho$, the order parameter
 # $\gamma$, which is the largest cluster's share, and the distance $d_{\rm perc}$ that the clusters at the centre of the box reach. The two clear cases
 # come first.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-6", "caption": "The paper's Figure 6: $q = 10$, $z = 2.56$, $L = 128$. {ref}`Source <source-fig-paper-6>`"}, "image": {"alt": "Six traces. From the ordered start the density is high, the largest cluster holds nearly everything and reaches the box's edge. From the disordered start all three stay low."}}
+# %% tags=["remove-input"] figure="paper-6" campaigns=["traces"] alt="Six traces. From the ordered start the density is high, the largest cluster holds nearly everything and reaches the box's edge. From the disordered start all three stay low."
+# Draw the figure.
 plot_traces(10, 2.56)
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-7", "caption": "The paper's Figure 7: $q = 2$, $z = 1.72$, $L = 128$. {ref}`Source <source-fig-paper-7>`"}, "image": {"alt": "Six traces that look the same from both starts, with wide fluctuations of the largest cluster."}}
+# %% [markdown]
+# **Figure.** The paper's Figure 6: $q = 10$, $z = 2.56$, $L = 128$.
+
+# %% tags=["remove-input"] figure="paper-7" campaigns=["traces"] alt="Six traces that look the same from both starts, with wide fluctuations of the largest cluster."
+# Draw the figure.
 plot_traces(2, 1.72)
 
 # %% [markdown]
+# **Figure.** The paper's Figure 7: $q = 2$, $z = 1.72$, $L = 128$.
+#
 # With ten types each start keeps its phase, and the fluctuations are small. With two types the start is
 # forgotten at once, and $\gamma$ swings widely. Now the borderline cases, in a box of half a million particles.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-8", "caption": "The paper's Figure 8: $q = 4$, $z = 2.05125$, $L = 512$. {ref}`Source <source-fig-paper-8>`"}, "image": {"alt": "Six traces. From both starts the density and the largest cluster wander slowly over a wide range."}}
+# %% tags=["remove-input"] figure="paper-8" campaigns=["traces"] alt="Six traces. From both starts the density and the largest cluster wander slowly over a wide range."
+# Draw the figure.
 plot_traces(4, 2.05125)
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-5", "caption": "The paper's Figure 5: $q = 5$, $z = 2.168$, $L = 512$, replica 0. {ref}`Source <source-fig-paper-5>`"}, "image": {"alt": "Six traces. From both starts the largest cluster moves between a small and a large share over thousands of sweeps."}}
+# %% [markdown]
+# **Figure.** The paper's Figure 8: $q = 4$, $z = 2.05125$, $L = 512$.
+
+# %% tags=["remove-input"] figure="paper-5" campaigns=["traces"] alt="Six traces. From both starts the largest cluster moves between a small and a large share over thousands of sweeps."
+# Draw the figure.
 plot_traces(5, 2.168)
 
+# %% [markdown]
+# **Figure.** The paper's Figure 5: $q = 5$, $z = 2.168$, $L = 512$, replica 0.
+
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for q, z in (10, 2.56), (2, 1.72), (4, 2.05125), (5, 2.168):
     point = paper_runs.both_starts(q, z)
@@ -190,7 +215,7 @@ show_table(rows)
 # %% [markdown]
 # Where $d_{\rm perc}$ has no error in the table, the error is below its last digit. The two disordered starts, random types and a crystal, agree. Four types behave like two, only slower. Five types are slower again, and it now takes thousands of sweeps
 # for the largest cluster to form or to break. But it does both, from either start, where the paper's runs
-# stayed put. One of our shorter pairs stays put too ({numref}`fig-five-seeds`). These two long runs hold only a few
+# stayed put. One of our shorter pairs stays put too ([the three seeds](first_order.ipynb#four-types-and-five)). These two long runs hold only a few
 # independent samples, so even their error bars are rough.
 #
 # ## The cluster-size distribution
@@ -198,7 +223,8 @@ show_table(rows)
 # Pick a particle at random, and ask what share $r$ of all particles its cluster holds. Two separate phases
 # would give a peak near 0, a peak near 1 and nothing between.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-9", "caption": "The paper's Figure 9: the chance that a particle's cluster holds a share $r$ of all particles, in bins of one percent, at $L = 512$. The last panel is the short pair of runs that stayed apart. {ref}`Source <source-fig-paper-9>`"}, "image": {"alt": "Three histograms on a logarithmic scale. In the first two, both starts have a spike at zero and a broad hump at large shares. In the third, the disordered start has only small shares and the ordered start only tiny and large ones, with a gap between."}}
+# %% tags=["remove-input"] figure="paper-9" campaigns=["traces"] alt="Three histograms on a logarithmic scale. In the first two, both starts have a spike at zero and a broad hump at large shares. In the third, the disordered start has only small shares and the ordered start only tiny and large ones, with a gap between."
+# Draw the figure.
 apart = next(point for point in paper_runs.seeds_at_five() if point.coexists)
 points = paper_runs.both_starts(4, 2.05125), paper_runs.both_starts(5, 2.168), apart
 fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.9), sharey=True)
@@ -212,7 +238,11 @@ axes[0].set(ylabel="chance")
 axes[0].legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** The paper's Figure 9: the chance that a particle's cluster holds a share $r$ of all particles, in bins of one percent, at $L = 512$. The last panel is the short pair of runs that stayed apart.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 half = [
     block_estimate(abs(run.series("gamma") - 0.5) < 0.05, warn=False)
     for run in points[1].runs
@@ -227,13 +257,14 @@ quote(
 
 # %% [markdown]
 # The paper found such a gap for five types, around $r = 1/2$. Our short pair that stayed apart has it too, from
-# {glue:text}`gap`. The long runs fill it in. There the largest cluster holds between 45% and 55% of the particles in a share
-# {glue:text}`half_ordered` of the sweeps from the ordered start, and {glue:text}`half_disordered` from the disordered one.
+# <span title="gap"></span>. The long runs fill it in. There the largest cluster holds between 45% and 55% of the particles in a share
+# <span title="half_ordered"></span> of the sweeps from the ordered start, and <span title="half_disordered"></span> from the disordered one.
 #
 # The paper's last figure compares the small clusters of the two phases at $q = 5$. For that we use the pair that
 # stayed apart. Ten types, whose phases are pure beyond doubt, are there for comparison.
 
-# %% tags=["remove-input"] campaigns=["traces"] mystnb={"figure": {"name": "fig-paper-10", "caption": "The paper's Figure 10, on the left: the chance that a particle lies in a cluster of a given size. Dotted lines are fitted from size 10 to 100. On the right, the same for $q = 10$. {ref}`Source <source-fig-paper-10>`"}, "image": {"alt": "On logarithmic axes the chances fall along nearly straight lines, more steeply in the ordered phase. The difference is small for five types and large for ten."}}
+# %% tags=["remove-input"] figure="paper-10" campaigns=["traces"] alt="On logarithmic axes the chances fall along nearly straight lines, more steeply in the ordered phase. The difference is small for five types and large for ten."
+# Draw the figure.
 pairs = {5: apart.runs, 10: paper_runs.both_starts(10, 2.56).runs}
 fig, axes = plt.subplots(1, 2, figsize=(7.4, 3.2), sharey=True)
 sizes = np.arange(1, 101)
@@ -252,7 +283,11 @@ for ax, (q, pair) in zip(axes, pairs.items(), strict=True):
 axes[0].set(ylabel="chance")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The paper's Figure 10, on the left: the chance that a particle lies in a cluster of a given size. Dotted lines are fitted from size 10 to 100. On the right, the same for $q = 10$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 steep, shallow = map(paper_runs.small_cluster_slope, pairs[5])
 critical = -2 / cpotts.exact.critical_exponents(4)[1]
 assert steep.value < critical < shallow.value
@@ -260,12 +295,13 @@ quote(steep=steep, shallow=shallow, critical=f"{critical:.2f}")
 
 # %% [markdown]
 # For five types both curves are close to power laws from size 10 on, and the ordered one looks steeper, as the paper
-# says: {glue:text}`steep` against {glue:text}`shallow`, too close to be sure. The errors here measure how much the curves bend, which exceeds their noise. The two slopes
-# lie either side of {glue:text}`critical`, the value for the critical lattice model with four types. So the power law is best read as
+# says: <span title="steep"></span> against <span title="shallow"></span>, too close to be sure. The errors here measure how much the curves bend, which exceeds their noise. The two slopes
+# lie either side of <span title="critical"></span>, the value for the critical lattice model with four types. So the power law is best read as
 # a sign that five types are nearly critical. In a truly pure phase we expect the decay to end up faster than any power, and the
 # ordered phase of ten types visibly bends down.
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 assert rerun(archived("traces").one(q=10, start="crystal"), seconds=1).passed
 
 # %% [markdown]

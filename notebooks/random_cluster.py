@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -12,6 +13,9 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # The random-cluster representation
 #
@@ -20,33 +24,24 @@
 # which the answer is simply that a path joins them.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
-from cpotts.analysis.statistics import (
-    autocorrelation_estimate,
-    block_estimate,
-    jackknife,
-)
-from cpotts.pictures.drawing import GREY, draw_configuration, draw_edges
+from cpotts.analysis.statistics import jackknife
+from cpotts.pictures.drawing import GREY, draw_configuration, draw_edges, type_colours
 from cpotts_kernel import SAMPLERS
-from cpotts_study.chapters.book_data import archived, published
-from cpotts_study.chapters.figures import (
-    COLOURS,
-    plot_estimates,
-    quote,
-    show_table,
-    use_style,
-)
-from cpotts_study.chapters.paper_runs import scan_ratio
+from cpotts_study.book_data import published
+from cpotts_study.site.figures import plot_estimates, show_table, use_style
+from cpotts_study.site.prose import claim, quote
 
 use_style()
 
 # %% [markdown]
 # ## From colours to edges: the Fortuin–Kasteleyn representation
 #
-# Each pair in range contributes to the Gibbs weight {eq}`eq-gibbs` a factor 1 if its types
+# Each pair in range contributes to the weight of [the Gibbs measure](model.ipynb#the-grand-canonical-ensemble) a factor 1 if its types
 # agree and $s$ if not. Write that factor as
 #
 # $$
@@ -58,51 +53,55 @@ use_style()
 #
 # $$
 # \frac{1}{Z}\, z^N \lambda(dX) \; \underbrace{(1 - s)^{\#E}\, s^{\#\text{other pairs in range}}}_{\nu_X(E)} \;
-# \mathbb{1}\{\text{every edge joins like types}\}.
-# $$ (eq-joint)
+# \mathbb{1}\{\text{every edge joins like types}\}. \tag{1}
+# $$
 #
-# The factor $\nu_X$ is a probability: it opens each pair in range with chance $1 - s$. Summing
-# {eq}`eq-joint` over $E$ returns the Gibbs measure. Summing over the types is just as easy. They
+# The factor $\nu_X$ is a probability: it makes each pair in range an edge with probability $1 - s$. Summing
+# Eq. (1) over $E$ returns the Gibbs measure. Summing over the types is just as easy. They
 # must be constant on each *cluster*, or connected component, of the graph, so a graph with $k$
 # clusters has $q^k$ colourings. What is left is the **random-cluster measure**
 #
 # $$
-# \chi(dX, E) = \frac{1}{Z}\, z^N q^{k(X, E)}\, \lambda(dX)\, \nu_X(E),
-# $$ (eq-random-cluster)
+# \chi(dX, E) = \frac{1}{Z}\, z^N q^{k(X, E)}\, \lambda(dX)\, \nu_X(E), \tag{2}
+# $$
 #
-# with the same $Z$. Reading off the two conditional laws of {eq}`eq-joint` proves the following,
-# which is the paper's Proposition 2.1 {cite}`georgii2005`. On the lattice this is the Fortuin–Kasteleyn measure {cite}`fortuin1972`, and the
-# coupling is the Edwards–Sokal coupling {cite}`edwards1988`. Dereudre and Houdebert construct the continuum measure at $T = 0$ in infinite volume {cite}`dereudre2015`.
+# with the same $Z$. Reading off the two conditional laws of Eq. (1) proves the following,
+# which is the paper's Proposition 2.1 <cite title="georgii2005">[Georgii 2005]</cite>. On the lattice this is the Fortuin–Kasteleyn measure <cite title="fortuin1972">[Fortuin 1972]</cite>, and the
+# coupling is the Edwards–Sokal coupling <cite title="edwards1988">[Edwards 1988]</cite>. Dereudre and Houdebert construct the continuum measure at $T = 0$ in infinite volume <cite title="dereudre2015">[Dereudre 2015]</cite>.
 #
-# ```{prf:proposition} The coupling
-# :label: prop-coupling
-# 1. Draw a configuration from $\mu$, join each like pair in range with chance $1 - s$, and forget
-#    the types. The graph has the law $\chi$.
-# 2. Draw a graph from $\chi$, give each cluster an independent uniform type, and forget the
-#    edges. The configuration has the law $\mu$.
-# ```
+# > **Proposition: the coupling.**
+# >
+# > 1. Draw a configuration from $\mu$, join each like pair in range with chance $1 - s$, and forget
+# >    the types. The graph has the law $\chi$.
+# > 2. Draw a graph from $\chi$, give each cluster an independent uniform type, and forget the
+# >    edges. The configuration has the law $\mu$.
 #
 # At $T = 0$ no coin is needed: all pairs in range are alike and all are joined.
 
 # %%
-model = cpotts.Model(q=3, z=1.7, T=0.7, L=7)
+q = 3  # try 12
+z = 1.7  # try 3.5
+T = 0.7  # try 0
+model = cpotts.Model(q, z, T, L=7)
 coloured = cpotts.simulate(model, sweeps=50, start="disordered", seed=4).final
 
 graph = cpotts.draw_graph(model, coloured, seed=1)  # colours to edges
 new_types = np.random.default_rng(1).integers(model.q, size=graph.count)
-recoloured = new_types[graph.labels]  # and back
+recoloured = new_types[graph.labels]  # edges to colours
 
 # %% tags=["remove-cell"]
-assert np.all(coloured.types[graph.edges[:, 0]] == coloured.types[graph.edges[:, 1]])
+# Check the edges.
+with claim("every edge joins like types"):
+    assert np.array_equal(*coloured.types[graph.edges.T])
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-coupling", "caption": "Both directions of the coupling, for $q = 3$ at $T = 0.7$. The positions never move. {ref}`Source <source-fig-coupling>`"}, "image": {"alt": "Four panels of the same discs: coloured; coloured with edges; grey with edges; and with a new colour for each cluster."}}
+# %% tags=["remove-input"] figure="coupling" campaigns=[] alt="Four panels of the same discs: coloured; coloured with edges; grey with edges; and with a new colour for each cluster."
+# Draw the figure.
 fig, axes = plt.subplots(1, 4, figsize=(7.6, 2.2))
-palette = np.array(COLOURS)
 panels = {
-    r"a sample of $\mu$": palette[coloured.types],
-    "join like pairs": palette[coloured.types],
+    r"a sample of $\mu$": type_colours(coloured.types),
+    "join like pairs": type_colours(coloured.types),
     r"a sample of $\chi$": GREY,
-    "colour each cluster": palette[recoloured],
+    "colour each cluster": type_colours(recoloured),
 }
 for ax, (title, colours) in zip(axes, panels.items(), strict=True):
     draw_configuration(ax, coloured.positions, model.L, colours, title)
@@ -111,24 +110,27 @@ for ax, (title, colours) in zip(axes, panels.items(), strict=True):
 plt.show()
 
 # %% [markdown]
+# **Figure.** Both directions of the coupling, for $q = 3$ at $T = 0.7$. The positions never move.
+#
 # ## Order is percolation
 #
 # Two particles in one cluster share their type. Two in different clusters share it by accident,
 # one time in $q$. So
 #
 # $$
-# P(\text{same type}) = \frac{1}{q} + \Bigl(1 - \frac{1}{q}\Bigr) P(\text{connected}).
-# $$ (eq-two-pictures)
+# P(\text{same type}) = \frac{1}{q} + \Bigl(1 - \frac{1}{q}\Bigr) P(\text{connected}). \tag{3}
+# $$
 #
-# A colour dominates exactly when one cluster holds a positive share of all particles. So the largest cluster's share $\gamma$ is
+# A colour dominates exactly when one cluster holds a positive share of all particles, which is called *percolation*. So the largest cluster's share $\gamma$ is
 # the *order parameter*, as the magnetisation is on the lattice.
 #
 # Testing this on a sampler that colours its own clusters would prove nothing. So we take the left
 # side from a sampler that never sees an edge: it only redraws one type at a time given the
-# others, as {doc}`algorithm` explains. The right side comes from the kernel's three samplers. In
-# each, a pair is a random particle and any one of the others.
+# others, as [the next chapter](algorithm.ipynb) explains. The right side comes from the three samplers that `simulate` offers. The first is
+# the default and the subject of the next chapter, and the other two are described below. The table is for $q = 3$, $z = 1.6$, $T = 0$ and $L = 4$, and counts all pairs of particles.
 
 # %% tags=["remove-input"]
+# Test Eq. (3) with a sampler that has no edges.
 model = cpotts.Model(q=3, z=1.6, L=4)
 generator = np.random.default_rng(2)
 positions, types, tallies = np.empty((0, 2)), np.empty(0, int), []
@@ -168,11 +170,9 @@ for sampler in SAMPLERS:
     predicted = jackknife(
         lambda b: 1 / model.q + (1 - 1 / model.q) * share(b), blocks
     )
-    assert (
-        abs(predicted.sigmas_from(same_type))
-        < 4
-        < abs(connected.sigmas_from(same_type))
-    )
+    with claim("the two sides agree"):
+        assert abs(predicted.sigmas_from(same_type)) < 4
+        assert abs(connected.sigmas_from(same_type)) > 4
     rows.append(
         {
             "sampler": sampler,
@@ -186,52 +186,46 @@ show_table(rows)
 # %% [markdown]
 # ## Any real $q$
 #
-# In {eq}`eq-random-cluster`, $q$ is just a number, and nothing requires it to be whole. Two of
-# the kernel's samplers work with graphs alone:
+# In Eq. (2), $q$ is just a number, and nothing requires it to be whole. Two of
+# the samplers work with graphs alone:
 #
-# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with chance $1/q$ and adds a new
-#   Poisson process in the room left by the rest. A sweep is $\lceil q \rceil$ updates. This is the Chayes–Machta algorithm {cite}`chayes1998`.
+# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with probability $1/q$, which is to delete one colour at random. It then adds a new
+#   Poisson process in the room left by the rest. A sweep is $q$ updates, rounded up. This is the Chayes–Machta algorithm <cite title="chayes1998">[Chayes 1998]</cite>.
 # - `"birth-death"`, for any $q > 0$ at $T = 0$. It proposes to add, remove or move one particle
 #   and accepts by the Metropolis rule. It is slow, and shares no sampling logic with the others,
 #   which makes it their check.
 #
-# On a line the model is solvable for every $q$ (see the first exercise), so both can be tested.
+# In one dimension, where the torus is a ring, the model is solvable for every $q$ (see the first exercise). So both can be tested.
 
 # %%
-run = cpotts.simulate(
-    cpotts.Model(2.5, 1.2, L=12, d=1), 6000, seed=1, sampler="random-scan"
-)
-print(
-    cpotts.mean(run, "rho"), f"against {cpotts.exact.ring_density(2.5, 1.2, 12):.4f}"
-)
+q = 2.5  # try 7.3
+z = 1.2  # try 0.6
+length = 12
 
-# %% tags=["remove-cell"]
-z, length = 1.2, 12
-ring = {
-    sampler: {
-        q: cpotts.mean(
-            cpotts.simulate(
-                cpotts.Model(q, z, L=length, d=1),
-                6000,
-                100,
-                seed=seed,
-                sampler=sampler,
-            ).rho
-        )
-        for seed, q in enumerate(values)
-    }
-    for sampler, values in {
-        "random-scan": (1, 1.5, 2.5, 4.5, 8.5),
-        "birth-death": (0.2, 0.5, 1.5, 3.5, 6.5),
-    }.items()
+
+def ring_density(q, sampler, seed):
+    model = cpotts.Model(q, z, L=length, d=1)
+    run = cpotts.simulate(model, 6000, burn_in=100, seed=seed, sampler=sampler)
+    return cpotts.mean(run, "rho")
+
+
+exact = cpotts.exact.ring_density(q, z, length)
+print(ring_density(q, "random-scan", seed=1), f"against the exact {exact:.4f}")
+
+# %% tags=["remove-input"] figure="real-q" campaigns=[] alt="Measured densities from two samplers lie on the exact curve, which falls as q grows from 0.2 to about 5 and then levels off."
+# Draw the figure.
+tried = {
+    "random-scan": (1, 1.5, 2.5, 4.5, 8.5),
+    "birth-death": (0.2, 0.5, 1.5, 3.5, 6.5),
 }
-for found in ring.values():
-    assert all(
-        abs(rho.sigmas_from(cpotts.exact.ring_density(q, z, length))) < 4
-        for q, rho in found.items()
-    )
-
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-real-q", "caption": "Density on a ring of length 12 at $z = 1.2$, $T = 0$, for real $q$. {ref}`Source <source-fig-real-q>`"}, "image": {"alt": "Measured densities from two samplers lie on the exact curve, which falls as q grows from 0.2 to about 5 and then levels off."}}
+ring = {
+    sampler: {q: ring_density(q, sampler, seed) for seed, q in enumerate(values)}
+    for sampler, values in tried.items()
+}
+with claim("both samplers give the exact density"):
+    for found in ring.values():
+        for q, rho in found.items():
+            assert abs(rho.sigmas_from(cpotts.exact.ring_density(q, z, length))) < 4
 fig, ax = plt.subplots()
 qs = np.geomspace(0.15, 10, 100)
 ax.plot(
@@ -247,33 +241,39 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# At $q = 1$ the factor $q^k$ vanishes from view, and $\chi$ is a plain Poisson process of discs.
-# This is continuum percolation, whose threshold is known to be $z_c$ = {glue:text}`discs`
-# {cite}`xu2021`. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
-# it. At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows.
+# **Figure.** Density on a ring of length 12 at $z = 1.2$, $T = 0$, for real $q$.
+#
+# At $q = 1$ the factor $q^k$ is 1, and $\chi$ is a plain Poisson process of discs.
+# At $T = 0$ this is continuum percolation, whose threshold is known to be $z_c$ = <span title="discs">1.43632505</span>
+# <cite title="xu2021">[Xu 2021]</cite>. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
+# it, so that a path in it returns to its start after crossing the box. `run.wrapping` counts the directions in which that happens: 0, 1 or 2.
+# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows, since the discs and the space between them then play symmetric parts.
 
-# %% tags=["remove-cell"]
-threshold = published("discs").value
-activities = threshold + np.linspace(-0.2, 0.2, 7)
-balance = {
-    L: [
-        block_estimate(
-            cpotts.simulate(cpotts.Model(1, z, L=L), 2000, seed=seed + L).wrapping
-            - 1.0,
-            40,
-        )
-        for seed, z in enumerate(activities)
-    ]
+
+# %%
+def both_minus_none(z, L, seed):
+    run = cpotts.simulate(cpotts.Model(q=1, z=z, L=L), 2000, seed=seed)
+    return cpotts.mean(run.wrapping == 2) - cpotts.mean(run.wrapping == 0)
+
+
+activities = 1.436 + np.linspace(-0.2, 0.2, 7)
+curves = {
+    L: [both_minus_none(z, L, L + k) for k, z in enumerate(activities)]
     for L in (8, 16, 32)
 }
-assert all(
-    abs(curve[3].sigmas_from(0)) < 4 < curve[4].sigmas_from(0)
-    for curve in balance.values()
-)
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-discs", "caption": "Percolation of discs, $q = 1$. The curves for three box sizes cross zero at the published threshold (dotted). {ref}`Source <source-fig-discs>`"}, "image": {"alt": "Three S-shaped curves, steeper for larger boxes, cross each other at height zero near z = 1.436."}}
+# %% tags=["remove-cell"]
+# Check the curves.
+threshold = published("discs").value
+quote(discs=f"{threshold:.8f}")
+with claim("the curves cross zero at the published threshold"):
+    for curve in curves.values():
+        assert abs(curve[3].sigmas_from(0)) < 4 < curve[4].sigmas_from(0)
+
+# %% tags=["remove-input"] figure="discs" campaigns=[] alt="Three S-shaped curves, steeper for larger boxes, cross each other at height zero near z = 1.436."
+# Draw the figure.
 fig, ax = plt.subplots()
-for style, (L, curve) in enumerate(balance.items()):
+for style, (L, curve) in enumerate(curves.items()):
     plot_estimates(ax, activities, curve, style, linestyle="-", label=f"$L = {L}$")
 ax.axvline(threshold, linestyle=":", color="grey")
 ax.axhline(0, linewidth=0.5, color="grey")
@@ -282,84 +282,66 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# ## Which scan is faster?
+# **Figure.** Percolation of discs, $q = 1$. The curves for three box sizes cross zero at the published threshold (dotted).
 #
-# The paper remarks that redrawing the types in turn, the *systematic* scan, is a little more
-# efficient than the random scan. A sweep of either proposes $qzV$ points, so a fair measure of
-# work per independent sample is the integrated autocorrelation time $\tau$ of the density, in sweeps. The
-# table is for $L = 8$ near each $z_c$, from the archive `dynamics`.
-
-# %% tags=["remove-input"]
-rows, cpu_ratios = [], []
-runs = archived("dynamics").select(replica=1)
-for q in runs.values("q"):
-    pair = [
-        runs.one(q=q, sampler=sampler) for sampler in ("systematic", "random-scan")
-    ]
-    taus = [autocorrelation_estimate(run.series("rho")) for run in pair]
-    costs = [
-        tau.scaled(1e6 * run.cpu_seconds / run.spec.length)
-        for tau, run in zip(taus, pair, strict=True)
-    ]
-    cpu_ratios.append(costs[1].over(costs[0]).value)
-    rows.append(
-        {
-            "q": q,
-            "τ, systematic": taus[0],
-            "τ, random": taus[1],
-            "ratio": taus[1].over(taus[0]),
-            "CPU µs a sample, systematic": costs[0],
-            "CPU µs a sample, random": costs[1],
-        }
-    )
-show_table(rows)
-
-# %% tags=["remove-cell"]
-overall = scan_ratio()
-assert overall.sigmas_from(1) > 4
-quote(
-    discs=f"{threshold:.8f}",
-    scan_ratio=overall,
-    cpu_ratio=f"{min(cpu_ratios):.1f} to {max(cpu_ratios):.1f}",
-)
-
-# %% [markdown]
-# The remark holds: the random scan needs {glue:text}`scan_ratio` times as many proposals, on a weighted
-# average over $q$. It leaves some clusters untouched for several sweeps, while the systematic scan
-# renews every particle in each. In CPU time the factor is {glue:text}`cpu_ratio`, but part of that is our
-# implementation, since the random scan has to find clusters after every update.
-#
-# ## Exercises
-
-# %% [markdown]
-# ````{admonition} Exercise: the line
-# Show that in $d = 1$ at $T = 0$ the pressure solves $p = z\,(1 + (q - 1)\,e^{-p})$.
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# A new cluster begins after each gap longer than 1, so a gap of length $g$ carries the weight
-# $z$ if $g \le 1$ and $zq$ otherwise. The gaps are independent apart from their fixed sum. $Z$
-# grows as $e^{pL}$, where $p$ is the value that makes the weight of one gap, damped by
-# $e^{-pg}$, integrate to 1: $z\,(1 - e^{-p})/p + zq\,e^{-p}/p = 1$.
-# ```
-# ````
-
-# %% [markdown]
-# ````{admonition} Exercise: the price of a new particle
-# At $T = 0$, add a particle whose disc touches $m$ different clusters. By what factor does the
-# weight {eq}`eq-random-cluster` change? Why does this spoil monotonicity for $q > 1$?
-#
-# ```{admonition} Solution
-# :class: dropdown tip
-# By $z\,q^{1 - m}$. Adding other particles first can raise $m$, by putting new clusters nearby,
-# or lower it, by joining those already there. So a fuller box makes a further particle sometimes
-# less likely and sometimes more. On the lattice, opening edges can only make another more likely.
-# ```
-# ````
-
-# %% [markdown]
 # ## Answer
 #
 # Distant particles agree when a path of edges joins them, and otherwise only by chance. The
 # ordering transition is thus a percolation transition, in a gas that is rewarded with a factor $q$
 # for every cluster.
+#
+# ## Exercises
+
+# %% [markdown]
+# ### Exercise: the line
+#
+# Show that in $d = 1$ at $T = 0$ the pressure solves $p = z\,(1 + (q - 1)\,e^{-p})$.
+#
+# <details><summary>Solution</summary>
+#
+# A new cluster begins after each gap longer than 1, so a gap of length $g$ carries the weight
+# $z$ if $g \le 1$ and $zq$ otherwise. The gaps are independent apart from their fixed sum. $Z$
+# grows as $e^{pL}$, where $p$ is the value that makes the weight of one gap, damped by
+# $e^{-pg}$, integrate to 1: $z\,(1 - e^{-p})/p + zq\,e^{-p}/p = 1$.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: the price of a new particle
+#
+# At $T = 0$, add a particle whose disc touches $m$ different clusters. By what factor does the
+# weight Eq. (2) change? For $q > 1$, does a fuller box make a further particle more likely?
+#
+# <details><summary>Solution</summary>
+#
+# By $z\,q^{1 - m}$. Adding other particles first can raise $m$, by putting new clusters nearby,
+# or lower it, by joining those already there. So a fuller box makes a further particle sometimes
+# less likely and sometimes more. On the lattice, opening edges can only make another more likely.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: the magnetisation from the clusters, on the computer
+#
+# For two types let $M = N_1 - N_2$ be the difference of their numbers. Show from the coupling that $\langle M^2 \rangle = \langle \sum_C |C|^2 \rangle$, where $|C|$ is the size of cluster $C$. Test that at $z = 1.4$ and $L = 16$. With `count_types=True` a run has `type_counts`, and with `cluster_moments=True` the sum is the first column of `cluster_moments`. Which side has the smaller error?
+#
+# <details><summary>Solution</summary>
+#
+# Given the graph, $M = \sum_C \pm |C|$ with independent signs, so the cross terms of $M^2$ average to 0. The clusters' side has the smaller error, because it has already been averaged over all colourings. It is called an *improved estimator*.
+#
+# </details>
+
+# %% tags=["solution"]
+# Solution: both sides from one run.
+model = cpotts.Model(q=2, z=1.4, L=16)
+options = {"count_types": True, "cluster_moments": True}
+run = cpotts.simulate(model, 10_000, 100, seed=1, **options)
+M = run.type_counts[:, 0] - run.type_counts[:, 1]
+colours, clusters = cpotts.mean(M**2), cpotts.mean(run.cluster_moments[:, 0])
+print(f"from the colours {colours}, from the clusters {clusters}")
+
+# %% tags=["remove-cell"]
+# Check the solution's text.
+with claim("the two sides agree, and that of the clusters is sharper"):
+    assert abs((colours - clusters).sigmas_from(0)) < 4
+    assert clusters.error < colours.error

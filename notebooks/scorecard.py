@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -16,33 +17,30 @@
 # # Scorecard
 #
 # **Which of the paper's numerical claims hold?** Each verdict below is computed from the
-# archived runs. The claims are those of {cite}`georgii2005`, in our words. Where a row compares estimates, a difference counts if it is of four standard errors.
-# Rows on coexistence use the rule of {doc}`critical_activity`, and have no error bar.
+# archived runs. The claims are those of <cite title="georgii2005"></cite>, in our words. Where a row compares estimates, a difference counts if it is of four standard errors.
+# Rows on coexistence use the rule of [Locating the critical activity](critical_activity.ipynb), and have no error bar.
 # Many of the runs that repeat the paper's are [under 50 autocorrelation times](../book/statistics.md#short-runs). Their errors can be too small, which makes a
 # difference look more significant than it is.
 # Its propositions are not scored, since they are proved.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import numpy as np
 import pandas as pd
 from IPython.display import display
 
 from cpotts import exact
 from cpotts.analysis.statistics import Estimate, fit_power
-from cpotts_study.chapters import (
-    _predicted_flow,
-    five_types,
-    flow,
-    invasions,
-    liquid_vapour,
-    paper_runs,
-    tricritical,
-)
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.book_data import DATA, archived, papers_table, published
-from cpotts_study.chapters.figures import quote, show_table
+from cpotts_study.book_data import DATA, archived, papers_table, published
+from cpotts_study.mixtures import liquid_vapour
+from cpotts_study.paper import invasions, paper_runs
+from cpotts_study.scaling import _predicted_flow, five_types, flow, tricritical
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import show_table
+from cpotts_study.site.prose import quote
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 table, paper, traces = paper_runs.table1(), papers_table(), archived("traces")
 verdicts = {}
 PAGES = {
@@ -89,13 +87,14 @@ def claim(text, ours, holds, page, varied="seed"):
 # %% [markdown]
 # ## Critical activities
 #
-# A value holds if the paper's error bound contains our best one, from {doc}`sharper`, and is borderline if it misses by less than four of our errors. The middle column is what
-# we get by the paper's own procedure, in {doc}`critical_activity`.
+# A value holds if the paper's error bound contains our best one, from [Sharper critical activities](sharper.ipynb), and is borderline if it misses by less than four of our errors. The middle column is what
+# we get by the paper's own procedure, in [Locating the critical activity](critical_activity.ipynb).
 #
 # Repeating that procedure would be no test of the order, so we judge it by other means. It *holds* where the boxes themselves show it, by a growing free-energy barrier or by the rules of [`cpotts locate`](../book/locate.md) for a settled wrapping chance. It holds *by the flow* where
-# we need the assumption of {doc}`flow`, and *by comparison* where we need the Coulomb gas's wrapping chance, as in {doc}`phase_diagram`.
+# we need the assumption of [Following the flow: step scaling](flow.ipynb), and *by comparison* where we need the Coulomb gas's wrapping chance, as in [The phase diagram](phase_diagram.ipynb).
 
 # %% tags=["remove-input"]
+# Show the results.
 HOLDS = {"measured": "holds", "flow": "by the flow", "comparison": "by comparison"}
 plane = (
     pd.read_csv(DATA / "critical_activity.csv").query("d == 2").set_index(["q", "T"])
@@ -126,6 +125,7 @@ show_table(rows)
 # ## The method
 
 # %% tags=["remove-input"]
+# Show the results.
 mixed_starts = max(
     paper_runs.gap_between(
         *(traces.one(q=q, z=z, start=s) for s in ("disordered", "crystal"))
@@ -235,13 +235,14 @@ show_table(
     ]
 )
 
+
 # %% [markdown]
 # ## The phases
 #
 # Semicolons separate seeds. The first pair of five types has 10,000 sweeps, and the others 2500; $\gamma$ is over 2500 in all.
 
-
 # %% tags=["remove-input"]
+# Show the results.
 def densities(point):
     return " and ".join(str(run.mean("rho", warn=False)) for run in point.runs)
 
@@ -316,11 +317,12 @@ show_table(
     ]
 )
 
+
 # %% [markdown]
 # ## Invaded clusters
 
-
 # %% tags=["remove-input"]
+# Show the results.
 def bias(q, L):
     return invasions.mean(q, L) - cp.best(q, 0).total
 
@@ -361,11 +363,12 @@ show_table(
     ]
 )
 
+
 # %% [markdown]
 # ## Beyond the paper
 
-
 # %% tags=["remove-input"]
+# Show the results.
 def result(question, ours, other, page):
     apart = f"{abs(ours.sigmas_from(other)):.1f}"
     shown = f"{other:.4f}" if isinstance(other, float) else other
@@ -441,6 +444,7 @@ for name, kind, lattice in zip(
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(
     values=len(values),
     values_held=values.count("holds"),
@@ -457,10 +461,11 @@ quote(
 # %% [markdown]
 # ## Answer
 #
-# Of the paper's {glue:text}`values` critical activities, {glue:text}`values_held` hold. The boxes show its order directly in {glue:text}`orders_seen` cases; {glue:text}`orders_by_flow` follow from the flow, and {glue:text}`orders_compared` by comparison.
-# Of its {glue:text}`claims` other claims, {glue:text}`held` hold. These are all the rest:
+# Of the paper's <span title="values"></span> critical activities, <span title="values_held"></span> hold. The boxes show its order directly in <span title="orders_seen"></span> cases; <span title="orders_by_flow"></span> follow from the flow, and <span title="orders_compared"></span> by comparison.
+# Of its <span title="claims"></span> other claims, <span title="held"></span> hold. These are all the rest:
 
 # %% tags=["remove-input"]
+# Show the results.
 lines = [
     f"- {kind.strip('*').capitalize()}:\n"
     + "".join(f"  - {text}\n" for text, found in verdicts.items() if found == kind)
@@ -470,7 +475,7 @@ display({"text/markdown": "".join(lines).replace("z_c", "$z_c$")}, raw=True)
 
 # %% [markdown]
 # The most important of these concern five types. The two phases that the paper saw at $L = 512$ stay apart for some seeds and not for others, so those runs do not establish a first-order transition.
-# It is of first order all the same, if the curve of {doc}`flow` goes on holding in larger boxes, but shows that only beyond a {doc}`length <first_order_length>` of {glue:text}`length`.
+# It is of first order all the same, if the curve of [Following the flow: step scaling](flow.ipynb) goes on holding in larger boxes, but shows that only beyond a [length](first_order_length.ipynb) of <span title="length"></span>.
 #
 # The paper's rule, first order from five types on, is right at its two temperatures, for five types by the same assumption. For four types it takes the theory's word, either for their wrapping chance or that their curve just touches zero. The rule does not hold at all temperatures: four types turn first order above
-# $T$ = {glue:text}`four`, and three above {glue:text}`three`, as {doc}`tricritical` shows.
+# $T$ = <span title="four"></span>, and three above <span title="three"></span>, as [Tricritical points](tricritical.ipynb) shows.

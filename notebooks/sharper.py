@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,23 +16,24 @@
 # %% [markdown]
 # # Sharper critical activities
 #
-# {doc}`wrapping_balance` and {doc}`equal_pressures` each find $z_c$ without huge boxes. **How do their values compare with the paper's?**
+# [The wrapping balance](wrapping_balance.ipynb) and [Equal pressures](equal_pressures.ipynb) each find $z_c$ without huge boxes. **How do their values compare with the paper's?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 
-from cpotts_study.chapters import _misfits
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.book_data import archived, papers_table
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import archived, papers_table
+from cpotts_study.paper.paper_procedure import ENTRIES
+from cpotts_study.scaling import _misfits
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
-from cpotts_study.chapters.paper_procedure import ENTRIES
+from cpotts_study.site.prose import quote
 
 use_style()
 
@@ -41,6 +43,7 @@ use_style()
 # Each entry is from the method with the smaller error. The statistical and the systematic error are added in squares.
 
 # %% tags=["remove-input"]
+# Show the results.
 paper, rows, gains = papers_table(), [], []
 for q, T in ENTRIES:
     budget = cp.best(q, T)
@@ -67,6 +70,7 @@ for q, T in ENTRIES:
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(
     gains=f"{min(gains):.0f} to {round(max(gains), -2):.0f}",
     minutes=f"{archived('balance').cpu_seconds / 60:.0f}",
@@ -74,13 +78,14 @@ quote(
 
 # %% [markdown]
 # We sized the runs for a chosen error, and added replicas to the entries that fell just short. That favours a low error estimate slightly; a jackknife error from 20 blocks is itself uncertain by a sixth.
-# The balance campaign took {glue:text}`minutes` CPU minutes, and more replicas in `balance.toml` tighten the table with no change of code.
+# The balance campaign took <span title="minutes"></span> CPU minutes, and more replicas in `balance.toml` tighten the table with no change of code.
 #
 # ## Against the number of types
 #
-# The balance serves real $q$ too. {doc}`phase_diagram` extends these values in $T$, and {doc}`space` to three dimensions.
+# The balance serves real $q$ too. [The phase diagram](phase_diagram.ipynb) extends these values in $T$, and [Three dimensions](space.ipynb) to three dimensions.
 
-# %% tags=["remove-input"] campaigns=["balance", "pressure", "pressure_small"] mystnb={"figure": {"name": "fig-phase-diagram", "caption": "The critical activity in the plane. Open marks are non-integer $q$, from the random scan. Error bars are smaller than the marks. {ref}`Source <source-fig-phase-diagram>`"}, "image": {"alt": "Critical activity against q on a logarithmic axis: two rising curves, the one for T = 0.5 above the one for T = 0, with the ordered region above them."}}
+# %% tags=["remove-input"] figure="phase-diagram" campaigns=["balance", "pressure", "pressure_small"] alt="Critical activity against q on a logarithmic axis: two rising curves, the one for T = 0.5 above the one for T = 0, with the ordered region above them."
+# Draw the figure.
 fig, ax = plt.subplots(figsize=(7.2, 3.8))
 for style, T in enumerate((0, 0.5)):
     qs = [*archived("balance").select(T=T).values("q"), 50]
@@ -98,7 +103,11 @@ ax.text(18, 2.1, "disordered")
 ax.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** The critical activity in the plane. Open marks are non-integer $q$, from the random scan. Error bars are smaller than the marks.
+
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {"q": q, "z_c at T = 0": cp.best(q, 0).total}
     for q in archived("balance").values("q")
@@ -108,5 +117,5 @@ show_table(
 # %% [markdown]
 # ## Answer
 #
-# All are compatible with the paper. Its errors are bounds, and ours are standard errors, {glue:text}`gains` times smaller. The values are in
-# {download}`critical_activity.csv <data/critical_activity.csv>`.
+# All are compatible with the paper. Its errors are bounds, and ours are standard errors, <span title="gains"></span> times smaller. The values are in
+# [critical_activity.csv](data/critical_activity.csv).

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -16,9 +17,10 @@
 # # Three dimensions
 #
 # The paper stays in the plane, but the kernel does not have to. **Where is the transition in space, and of which order is it?** We ask at $T = 0$, for
-# two types, which is the original Widom–Rowlinson mixture {cite}`widom1970`, and for three.
+# two types, which is the original Widom–Rowlinson mixture <cite title="widom1970"></cite>, and for three.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -27,25 +29,26 @@ from cpotts.analysis.statistics import Estimate
 from cpotts.transitions.boxes import valley_growth
 from cpotts.transitions.drift import critical_activity
 from cpotts.transitions.order import judge
-from cpotts_study.chapters import _misfits, cubes
-from cpotts_study.chapters.book_data import published
-from cpotts_study.chapters.figures import (
+from cpotts_study.book_data import published
+from cpotts_study.scaling import _misfits, cubes
+from cpotts_study.site.figures import (
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
 # %% [markdown]
 # ## Two types
 #
-# At a continuous transition in space the odds in the balance {eq}`eq-balance` do not tend to $q$. So we use the older fact that at $z_c$ the chance of wrapping tends to a constant $W^*$ as $L$ grows, so that
+# At a continuous transition in space the odds in the balance ([its criterion](wrapping_balance.ipynb#the-criterion)) do not tend to $q$. So we use the older fact that at $z_c$ the chance of wrapping tends to a constant $W^*$ as $L$ grows, so that
 # curves for different sizes cross there.
 
-# %% tags=["remove-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-cubes", "caption": "Two types in space. Left: the chance of wrapping, averaged over at least one, two and three directions, with bands of one standard error. Right: the density at our $z_c$, with our limit and Vink's. {ref}`Source <source-fig-cubes>`"}, "image": {"alt": "Left, eight rising curves, steeper for larger cubes, cross near the dotted line. Right, densities that fall along a nearly straight line to a limit just below Vink's."}}
+# %% tags=["remove-input"] figure="cubes" campaigns=["three_dimensions"] alt="Left, eight rising curves, steeper for larger cubes, cross near the dotted line. Right, densities that fall along a nearly straight line to a limit just below Vink's."
+# Draw the figure.
 z_c, rho_c = (budget.total for budget in cubes.three_dimensions())
 nu, omega = published("ising_nu"), published("ising_omega")
 vink_z, vink_rho = published("vink_z"), published("vink_rho")
@@ -72,8 +75,10 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# They cross only roughly, because $W^*$ is approached slowly. We assume the Ising class, whose exponents are $\nu$ = {glue:text}`nu` and, for the leading correction to scaling, $\omega$ = {glue:text}`omega`
-# {cite}`hasenbusch2010`. Near the transition, finite-size scaling then gives
+# **Figure.** Two types in space. Left: the chance of wrapping, averaged over at least one, two and three directions, with bands of one standard error. Right: the density at our $z_c$, with our limit and Vink's.
+#
+# They cross only roughly, because $W^*$ is approached slowly. We assume the Ising class, whose exponents are $\nu$ = <span title="nu"></span> and, for the leading correction to scaling, $\omega$ = <span title="omega"></span>
+# <cite title="hasenbusch2010"></cite>. Near the transition, finite-size scaling then gives
 #
 # $$
 # W_L(z) = W^* + W_L' \, (z - z_c) + b L^{-\omega}, \qquad
@@ -83,6 +88,7 @@ plt.show()
 # where the slope $W_L'$ is measured. The table shows this fit, its rivals, and what happens without $\omega$. Its errors are statistical, and χ²/dof is the larger chi-squared per degree of freedom of the two fits.
 
 # %% tags=["remove-input"]
+# Show the results.
 bare = {f"no ω, from L = {L}": cubes.CriticalFit(L, ()) for L in (8, 12, 16, 24)}
 show_table(
     {"fit": name, "z_c": fit.z, "ρ_c": fit.rho, "χ²/dof": f"{fit.misfit:.1f}"}
@@ -90,6 +96,7 @@ show_table(
 )
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 inverse_nu = cubes.inverse_nu(z_c.value)
 assert _misfits.accepted(*(fit._worse for fit in (cubes.fits() | bare).values()))
 assert vink_rho.sigmas_from(rho_c) > 4 > abs(inverse_nu.sigmas_from(1 / nu.value))
@@ -107,19 +114,20 @@ quote(
 
 # %% [markdown]
 # Without $\omega$, both values creep upwards as small cubes are left out. With it they stand still. Counting the largest shift among the fits with $\omega$ as an error too,
-# $z_c$ = {glue:text}`z_c` and $\rho_c$ = {glue:text}`rho_c`. The slopes $W_L'$ grow as $L$ to the power {glue:text}`inverse_nu`. The Ising class has $1/\nu$ = {glue:text}`ising`, and a first-order
+# $z_c$ = <span title="z_c"></span> and $\rho_c$ = <span title="rho_c"></span>. The slopes $W_L'$ grow as $L$ to the power <span title="inverse_nu"></span>. The Ising class has $1/\nu$ = <span title="ising"></span>, and a first-order
 # transition would have 3.
 #
-# Vink {cite}`vink2006` found $z_c$ = {glue:text}`vink_z`, for which we saw no error, and $\rho_c$ = {glue:text}`vink_rho`. His activity is higher than ours by {glue:text}`z_apart`.
+# Vink <cite title="vink2006"></cite> found $z_c$ = <span title="vink_z"></span>, for which we saw no error, and $\rho_c$ = <span title="vink_rho"></span>. His activity is higher than ours by <span title="z_apart"></span>.
 # So we disagree, and checked a second way. One row of the table takes the same runs but no wrapping, only that the largest cluster grows with the Ising model's fractal
-# dimension, and it agrees with the others. We have not found the cause. His higher density seems to be no second disagreement: the density rises steeply beyond $z_c$, and extrapolated to his activity in {doc}`liquid_vapour` it meets his value.
+# dimension, and it agrees with the others. We have not found the cause. His higher density seems to be no second disagreement: the density rises steeply beyond $z_c$, and extrapolated to his activity in [Liquid and vapour](liquid_vapour.ipynb) it meets his value.
 #
 # ## Three types
 #
-# Mean-field theory has a jump for three types ({doc}`phase_diagram`), and it should do better in space than in the plane. There is no Coulomb gas here to compare with, so we look directly for the
+# Mean-field theory has a jump for three types ([The phase diagram](phase_diagram.ipynb)), and it should do better in space than in the plane. There is no Coulomb gas here to compare with, so we look directly for the
 # two marks of first order.
 
-# %% tags=["remove-input"] campaigns=["three_dimensions"] mystnb={"figure": {"name": "fig-three-in-space", "caption": "Three types in space. Left: the law of the density, where wrapping and no wrapping are equally likely. Middle: the free-energy barrier, or depth of its valley, against the area of an interface. Right: the chance of wrapping in some directions but not all. {ref}`Source <source-fig-three-in-space>`"}, "image": {"alt": "Left, one broad peak splits into two as the cube grows. Middle, the valley deepens. Right, the chance falls steadily."}}
+# %% tags=["remove-input"] figure="three-in-space" campaigns=["three_dimensions"] alt="Left, one broad peak splits into two as the cube grows. Middle, the valley deepens. Right, the chance falls steadily."
+# Draw the figure.
 boxes = cubes.three_types()
 sides = np.array([box.L for box in boxes])
 fig, (left, middle, right) = plt.subplots(
@@ -138,7 +146,11 @@ size_axis(right, [8, 12, 20, 38])
 right.set(ylabel="$P_1$", ylim=(0, None))
 plt.show()
 
+# %% [markdown]
+# **Figure.** Three types in space. Left: the law of the density, where wrapping and no wrapping are equally likely. Middle: the free-energy barrier, or depth of its valley, against the area of an interface. Right: the chance of wrapping in some directions but not all.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 three = cubes.three_type_transition()
 (_, best), (_, rejected) = cubes.drift(), cubes.drift(12)
 assert boxes[-1].valley.sigmas_from(boxes[2].valley) > 4
@@ -165,14 +177,14 @@ quote(
 )
 
 # %% [markdown]
-# Both are there. The free-energy barrier, measured as the dip of $\log P$ below its concave hull, grows from {glue:text}`small_valley` at $L = 16$ to {glue:text}`large_valley` at $L = 38$. Its last growth, {glue:text}`growth` per unit of $\log L$,
+# Both are there. The free-energy barrier, measured as the dip of $\log P$ below its concave hull, grows from <span title="small_valley"></span> at $L = 16$ to <span title="large_valley"></span> at $L = 38$. Its last growth, <span title="growth"></span> per unit of $\log L$,
 # passes the test for first order that [`cpotts locate`](../book/locate.md) applies.
 #
-# The transition is at $z_c$ = {glue:text}`three`, where the density jumps from {glue:text}`sparse` to {glue:text}`dense`. For $z_c$ we fit the balance points by that command's law for a strong first order, from $L = 16$ on, with χ²/dof = {glue:text}`drift_fit`.
-# The data chose that side: with $L = 12$, whose phases have not yet separated, the law is rejected at {glue:text}`rejected_drift`. Two laws allow for such a cube and accept it. The command's own choice here is its law for a weak first order, which was built in part on these cubes, and gives {glue:text}`weak_law` at {glue:text}`weak_fit`.
-# Its law for a continuous transition gives {glue:text}`slow_law` at {glue:text}`slow_fit`. Our error includes the largest shift under these and under other powers of $L$.
+# The transition is at $z_c$ = <span title="three"></span>, where the density jumps from <span title="sparse"></span> to <span title="dense"></span>. For $z_c$ we fit the balance points by that command's law for a strong first order, from $L = 16$ on, with χ²/dof = <span title="drift_fit"></span>.
+# The data chose that side: with $L = 12$, whose phases have not yet separated, the law is rejected at <span title="rejected_drift"></span>. Two laws allow for such a cube and accept it. The command's own choice here is its law for a weak first order, which was built in part on these cubes, and gives <span title="weak_law"></span> at <span title="weak_fit"></span>.
+# Its law for a continuous transition gives <span title="slow_law"></span> at <span title="slow_fit"></span>. Our error includes the largest shift under these and under other powers of $L$.
 #
 # ## Answer
 #
-# Two types have a continuous transition at $z_c$ = {glue:text}`z_c`, with the Ising model's $\nu$. Three types have a weak first-order transition at {glue:text}`three`, even at $T = 0$, where
+# Two types have a continuous transition at $z_c$ = <span title="z_c"></span>, with the Ising model's $\nu$. Three types have a weak first-order transition at <span title="three"></span>, even at $T = 0$, where
 # in the plane it takes five.

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -12,16 +13,20 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # A tour in ten minutes
 #
-# Simulate, draw, average, scan, reweight and locate. Once cpotts is {doc}`installed <../book/running>`, you can copy
+# Simulate, draw, average, scan, reweight and locate. Once cpotts is [installed](../book/running.md), you can copy
 # each cell into a notebook of your own. In a script, `print` the values, and show the figures
 # with Matplotlib's `plt.show()`.
 
 # %% tags=["hide-cell", "remove-cell"]
 # Only for this page, to copy numbers into its text.
-from cpotts_study.chapters.figures import quote
+
+from cpotts_study.site.prose import claim, quote
 
 # isort: split
 
@@ -38,7 +43,10 @@ from cpotts_study.chapters.figures import quote
 # %%
 import cpotts
 
-model = cpotts.Model(q=3, z=1.9, L=32)
+q = 3  # try 4
+z = 1.9  # try 2.3
+T = 0  # try 0.5
+model = cpotts.Model(q, z, T, L=32)
 run = cpotts.simulate(model, sweeps=5000, burn_in=250, seed=1)
 run
 
@@ -49,16 +57,20 @@ run
 # `run.gamma` is the order parameter: the share of the particles that are in the largest cluster.
 # At $T = 0$ a cluster is a group of particles linked by distances of at most 1.
 
-# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-run", "caption": "A run near the transition of three types. {ref}`Source <source-fig-tour-run>`"}, "image": {"alt": "The density and the largest cluster's share against the sweep. Both wander widely round their means, and rise and fall together."}}
+# %% figure="tour-run" campaigns=[] alt="The density and the largest cluster's share against the sweep. Both wander widely round their means, and rise and fall together."
 cpotts.plot(run)
 
 # %% [markdown]
+# **Figure.** A run near the transition of three types.
+#
 # The same function draws the particles after the last sweep.
 
-# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-final", "caption": "The last configuration. Discs overlap when their particles are in range. {ref}`Source <source-fig-tour-final>`"}, "image": {"alt": "A square of discs in three colours. Blue fills most of it, with islands of the other two."}}
+# %% figure="tour-final" campaigns=[] alt="A square of discs in three colours. Blue fills most of it, with islands of the other two."
 cpotts.plot(run.final)
 
 # %% [markdown]
+# **Figure.** The last configuration. Discs overlap when their particles are in range.
+#
 # ## Average
 #
 # Digits in brackets are one standard error in the last places.
@@ -69,14 +81,15 @@ tau = cpotts.autocorrelation_time(run.rho)
 print(f"density {rho}, autocorrelation time {tau:.0f} sweeps")
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(
     tour_samples=f"{round(len(run.rho) / tau, -1):.0f}",
     tour_factor=f"{rho.error / (run.rho.std() / len(run.rho) ** 0.5):.0f}",
 )
 
 # %% [markdown]
-# Successive sweeps are correlated, so this run is worth only about {glue:text}`tour_samples`
-# independent samples. `mean` allows for that: its error is {glue:text}`tour_factor` times the
+# Successive sweeps are correlated, so this run is worth only about <span title="tour_samples">320</span>
+# independent samples. `mean` allows for that: its error is <span title="tour_factor">4</span> times the
 # naive one. A run that is [too short](../book/statistics.md#short-runs) for its error gives a warning.
 #
 # ## Scan
@@ -85,18 +98,20 @@ quote(
 # `progress=False` to see a bar, and add `out="scan"` to keep the runs for `cpotts.load("scan")`.
 
 # %%
-activities = [1.7, 1.8, 1.9, 2.0, 2.1]
-runs = cpotts.scan(q=3, z=activities, L=[8, 16], sweeps=10_000, progress=False)
+activities = [z - 0.2, z - 0.1, z, z + 0.1, z + 0.2]
+runs = cpotts.scan(q=q, z=activities, T=T, L=[8, 16], sweeps=10_000, progress=False)
 runs
 
 # %% [markdown]
 # The result is an archive. `runs.table()` gives it as a pandas `DataFrame`, and
 # `runs.select(L=16)` picks some of its runs. Give several sizes as a list, since a tuple is one rectangular box.
 
-# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-scan", "caption": "Order sets in more sharply in the larger box. {ref}`Source <source-fig-tour-scan>`"}, "image": {"alt": "The density and the largest cluster's share rise with z, more steeply for L = 16 than for L = 8."}}
+# %% figure="tour-scan" campaigns=[] alt="The density and the largest cluster's share rise with z, more steeply for L = 16 than for L = 8."
 cpotts.plot(runs)
 
 # %% [markdown]
+# **Figure.** Order sets in more sharply in the larger box.
+#
 # ## Reweight
 #
 # The activity enters a configuration's weight only as $z^N$, for $N$ particles. So histogram
@@ -104,34 +119,40 @@ cpotts.plot(runs)
 
 # %%
 histograms = cpotts.Histograms(runs.select(L=16))
-histograms.density(1.85)
+histograms.density(z - 0.05)
 
 # %% [markdown]
 # A cluster *wraps* if it meets itself round the periodic box. Here is the chance of that in both directions. At a critical point
 # it hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
 # its simplest.
 
-# %% campaigns=[] mystnb={"figure": {"name": "fig-tour-crossing", "caption": "Whole curves from five activities in each box. {ref}`Source <source-fig-tour-crossing>`"}, "image": {"alt": "Two rising curves of the chance of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."}}
+# %% figure="tour-crossing" campaigns=[] alt="Two rising curves of the chance of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."
 import matplotlib.pyplot as plt
 import numpy as np
 
-grid, chance = np.linspace(1.7, 2.1, 81), {}
+grid, chance = np.linspace(z - 0.2, z + 0.2, 81), {}
 fig, ax = plt.subplots(figsize=(6, 3.2))
 for L in (8, 16):
     histograms = cpotts.Histograms(runs.select(L=L))
-    chance[L] = np.array([histograms.wrapping(z, 2).value for z in grid])
+    chance[L] = histograms.wrapping(grid, 2).value
     ax.plot(grid, chance[L], label=f"L = {L}")
 ax.set(xlabel="activity $z$", ylabel="chance of wrapping both ways")
 ax.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** Whole curves from five activities in each box.
+
 # %% tags=["remove-cell"]
-(before,) = np.flatnonzero(np.diff(chance[16] > chance[8]))
-crossing = np.interp(0, (chance[16] - chance[8])[before:][:2], grid[before:][:2])
-quote(tour_crossing=f"{crossing:.2f}")
+# Numbers and checks for the text.
+with claim("the curves cross once, near z = 1.9"):
+    (before,) = np.flatnonzero(np.diff(chance[16] > chance[8]))
+    crossing = np.interp(0, (chance[16] - chance[8])[before:][:2], grid[before:][:2])
+    quote(tour_crossing=f"{crossing:.2f}")
+    assert round(crossing, 1) == 1.9
 
 # %% [markdown]
-# So three types order near $z$ = {glue:text}`tour_crossing`.
+# So three types order near $z$ = <span title="tour_crossing">1.91</span>.
 #
 # ## Locate
 #
@@ -140,42 +161,46 @@ quote(tour_crossing=f"{crossing:.2f}")
 # This call takes some seconds; `announce=print` would tell what it is doing.
 
 # %% tags=["nbval-ignore-output"]
-found = cpotts.locate(q=10, error=0.01)
+found = cpotts.locate(q=10, error=0.01, seed=1)
 found
 
 # %% tags=["remove-cell"]
 # nbval would compare the bytes of the picture above, so it gets the words here.
 print(found)
-assert found.order == "first"
-quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
+with claim("the transition is of first order"):
+    assert found.order == "first"
+    quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
 
 # %% [markdown]
-# Three types order gradually, as {doc}`flow` shows, but ten do not. The density's histogram has two peaks, and the
-# valley between them, a free-energy barrier, deepens as the box grows. At the transition the
-# density jumps from {glue:text}`tour_sparse` to {glue:text}`tour_dense`. Your code finds these
+# Three types order gradually, as [Following the flow: step scaling](flow.ipynb) shows, but ten do not. The density's histogram has two peaks, and the
+# dip between them, the free-energy barrier, deepens as the box grows. At the transition the
+# density jumps from <span title="tour_sparse">1.534(28)</span> to <span title="tour_dense">2.367(23)</span>. Your code finds these
 # numbers in `found.z_c`, `found.error` and `found.densities`.
 
 # %% [markdown]
-# ````{admonition} Exercise: two answers at one activity
+# ### Exercise: two answers at one activity
+#
 # Simulate ten types at `found.z_c` for 5000 sweeps in a box of side 64, once with `start="ordered"` and once with
 # `start="disordered"`. Do the mean densities agree? Should you believe their errors?
 #
-# ```{admonition} Solution
-# :class: dropdown tip
-# They differ by very many errors. In so large a box the barrier keeps each run in the phase in
+# <details><summary>Solution</summary>
+#
+# They differ by very many standard errors. In so large a box the barrier keeps each run in the phase in
 # which it began, and each error is at best that of the mean within this phase. No test on one run can
-# show that, so always try a second start. {doc}`weighted_sweeps` shows how to cross the barrier.
-# ```
-# ````
+# show that, so always try a second start. [Through the bottleneck: multicanonical sampling](weighted_sweeps.ipynb) shows how to cross the barrier.
+#
+# </details>
 
 # %% [markdown]
 # ## Where next
 #
 # | To | read |
 # |---|---|
-# | understand the model and the sweep | {doc}`model`, and the chapters after it |
-# | change the potential, give the particles a size, or measure something else | {doc}`../book/own_model` |
-# | have unequal activities, walls or a window | {doc}`../book/fields` |
-# | run for hours, or on a cluster | {doc}`../book/campaigns` |
-# | know what `locate` does, and how far it reaches | {doc}`../book/locate` |
-# | look up a function | {doc}`../book/api` |
+# | understand the model and the sweep | [The model](model.ipynb), and the chapters after it |
+# | get an equation of state, a heat capacity or exponents | [Recipes](recipes.ipynb) |
+# | teach a class | [A lab in 90 minutes](../book/lab.ipynb) |
+# | change the potential, give the particles a size, or measure something else | [Your own potentials and measurements](../book/own_model.md) |
+# | have unequal activities, walls or a window | [Unequal activities, walls and windows](../book/fields.md) |
+# | run for hours, or on a cluster | [Campaigns](../book/campaigns.md) |
+# | know what `locate` does, and how far it reaches | [Locating a transition](../book/locate.md) |
+# | look up a function | [API](../book/api.md) |

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,23 +16,24 @@
 # %% [markdown]
 # # Tricritical points
 #
-# By {doc}`flow`, three and four types have a continuous transition in the cold, and a first-order one in the heat. The border between
+# By [Following the flow: step scaling](flow.ipynb), three and four types have a continuous transition in the cold, and a first-order one in the heat. The border between
 # the two is a *tricritical point*. **At which temperature does the order change?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 from cpotts import exact
-from cpotts_study.chapters import _misfits, flow, repeats, tricritical
-from cpotts_study.chapters.figures import (
+from cpotts_study.scaling import _misfits, flow, repeats, tricritical
+from cpotts_study.site.figures import (
     COLOURS,
     plot_estimates,
-    quote,
     show_table,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
@@ -41,7 +43,8 @@ use_style()
 # At the tricritical temperature $T_t$, doubling the box leaves $P_1$ alone. So the curves of $P_1$ against $T$ for different $L$ should meet there. And
 # the Coulomb gas says at which height. Small boxes cross too high and too cold, because of the correction to scaling, so the dotted lines below are only the limit.
 
-# %% campaigns=["tricritical"] mystnb={"figure": {"caption": "Top: the chance of wrapping in one direction, at the balance point, with the Coulomb gas's tricritical value dotted. Bottom: the temperature at which each box has that value, and the limit with its error. {ref}`Source <source-fig-crossings>`", "name": "fig-crossings"}, "image": {"alt": "Top, for q = 3 and 3.5 falling lines that are steeper for larger boxes and cross a little above the dotted line; for q = 4 lines that nearly coincide. Bottom, temperatures that fall with L into a narrow band."}} tags=["remove-input"]
+# %% tags=["remove-input"] figure="crossings" campaigns=["tricritical"] alt="Top, for q = 3 and 3.5 falling lines that are steeper for larger boxes and cross a little above the dotted line; for q = 4 lines that nearly coincide. Bottom, temperatures that fall with L into a narrow band."
+# Draw the figure.
 fig, axes = plt.subplots(2, 3, figsize=(7.6, 5.4))
 for (top, bottom), q in zip(axes.T, tricritical.TYPES, strict=True):
     lines, temperatures = tricritical.Lines(q), tricritical.temperatures(q)
@@ -68,15 +71,18 @@ axes[1, 0].set(ylabel="$T_L$")
 plt.show()
 
 # %% [markdown]
-# 1. **Where $P_1$ stops depending on $L$.** We take the lower zero, or unstable fixed point, of the measured step-scaling function $f_q$ in {eq}`eq-one-curve`, and find the temperature at which $P_1$ has that value. This uses no
+# **Figure.** Top: the chance of wrapping in one direction, at the balance point, with the Coulomb gas's tricritical value dotted. Bottom: the temperature at which each box has that value, and the limit with its error.
+#
+# 1. **Where $P_1$ stops depending on $L$.** We take the lower zero, or unstable fixed point, of the measured step-scaling function $f_q$ in [step scaling](flow.ipynb), and find the temperature at which $P_1$ has that value. This uses no
 #    number from theory. But for $q = 4$ we take from theory that the arch only touches zero, and use its top.
 # 2. **Where $P_1$ has the Coulomb-gas value.** This is several times as sharp, but assumes the lattice's universality class.
 #
-# Either way each box gives a temperature $T_L$, which drifts with $L$. The correction moves $P_1$ by $L^{y_3}$, and the curves steepen as $L^{y_2}$, so the drift fades as $L^{y_3 - y_2}$. By the formulas of {doc}`flow`
+# Either way each box gives a temperature $T_L$, which drifts with $L$. The correction moves $P_1$ by $L^{y_3}$, and the curves steepen as $L^{y_2}$, so the drift fades as $L^{y_3 - y_2}$. By the formulas of [Following the flow: step scaling](flow.ipynb)
 # that power is $1 - 14/g$: exactly $-2$ for three types, and $-5/2$ for four. We fit $\log T_L = \log T_t + a / L^2$ from $L = 8$ on. The two ways use the same runs, so they
 # are not independent: what their agreement tests is the theory.
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for q in tricritical.TYPES:
     first, second = tricritical.by_flow(q).total, tricritical.by_theory(q).total
@@ -105,6 +111,7 @@ show_table(rows)
 # include finite size, as the largest shift under these other fits, and for the first way under the other fits of $f_q$ too.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     {"fit": name}
     | {
@@ -118,6 +125,7 @@ show_table(
 # As a test we ran new seeds close to two of these points, in boxes that enter no fit. For three types one of them is larger than any used above.
 
 # %% tags=["remove-input"]
+# Show the results.
 rows = []
 for q, T, L, measured, predicted in repeats.chances():
     assert abs(measured.sigmas_from(predicted)) < 4
@@ -132,18 +140,19 @@ show_table(rows)
 # A tricritical point has to be hit by tuning two things, $z$ and $T$, and each has its own renormalisation-group exponent.
 #
 # - Across the transition line, the wrapping curves steepen as $L^{y_1}$. We measure the $z$-derivative of $P(\text{both}) - P(\text{none})$.
-# - Along it, the curves of {numref}`fig-crossings` steepen as $L^{y_2}$. We measure $-dP_1 / d \log T$.
+# - Along it, the curves of the figure above steepen as $L^{y_2}$. We measure $-dP_1 / d \log T$.
 #
 # The Coulomb gas has a rule for these, which we take on trust. A perturbation of *charge* $e$ grows with the exponent $2 - (e^2 - e_0^2) / 2g$, where $e_0 = 2 - g/2$. Changes of $z$
 # and $T$ have the charges $e_0 + 2$ and $e_0 + 4$. The charge 1 gives the fractal dimension $D$ of the largest cluster. So
 #
 # $$
-# y_1 = 3 - \frac{6}{g}, \qquad y_2 = 4 - \frac{16}{g}, \qquad D = \frac{(g + 2)(g + 6)}{8g}.
-# $$ (eq-exponents)
+# y_1 = 3 - \frac{6}{g}, \qquad y_2 = 4 - \frac{16}{g}, \qquad D = \frac{(g + 2)(g + 6)}{8g}. \tag{1}
+# $$
 #
-# By {eq}`eq-coupling-g` three types have $g = 14/3$ at the tricritical point, and $g = 10/3$ at the critical one.
+# By [the Coulomb gas](flow.ipynb#what-theory-expects) three types have $g = 14/3$ at the tricritical point, and $g = 10/3$ at the critical one.
 
-# %% campaigns=["tricritical"] mystnb={"figure": {"caption": "Three types at their tricritical temperature. Each quantity is divided by its exact power of $L$, so it should level off. Note the narrow ranges. {ref}`Source <source-fig-exponents>`", "name": "fig-exponents"}, "image": {"alt": "Three panels of points against L, each of which changes by a few percent at most from L = 8 on."}} tags=["remove-input"]
+# %% tags=["remove-input"] figure="exponents" campaigns=["tricritical"] alt="Three panels of points against L, each of which changes by a few percent at most from L = 8 on."
+# Draw the figure.
 names = {"steepness": "y_1", "slope": "y_2", "largest": "D"}
 titles = {
     "steepness": "slope in $z$",
@@ -162,7 +171,11 @@ for ax, (name, symbol) in zip(axes, names.items(), strict=True):
     ax.set(title=f"{titles[name]} / $L^{{{symbol}}}$")
 plt.show()
 
+# %% [markdown]
+# **Figure.** Three types at their tricritical temperature. Each quantity is divided by its exact power of $L$, so it should level off. Note the narrow ranges.
+
 # %% tags=["remove-input"]
+# Show the results.
 nu, dimension = exact.critical_exponents(3)
 critical = {
     "steepness": f"{1 / nu:.3f}",
@@ -186,6 +199,7 @@ for name, symbol in names.items():
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 leading = tricritical.exponent(3, "steepness").total
 assert leading.sigmas_from(1 / nu) > 4 and leading.sigmas_from(2) < -4
 quote(
@@ -198,16 +212,16 @@ quote(
 #
 # ## Earlier work
 #
-# The lattice has such points. Nienhuis, Berker, Riedel and Schick conjectured their exponents for the Potts model with empty sites {cite}`nienhuis1979`, and a longer range also turns three and four colours first order {cite}`qian2016`.
-# The nearest result to ours is for the Widom–Rowlinson model on the square lattice. With a hard repulsion it seems to be of first order from five types on {cite}`lebowitz1997`. Krčmár and Šamaj softened the
-# repulsion, and their results indicate that four types turn first order at any finite strength {cite}`krcmar2016`. That would put $T_t$ at 0, whereas ours is above it.
+# The lattice has such points. Nienhuis, Berker, Riedel and Schick conjectured their exponents for the Potts model with empty sites <cite title="nienhuis1979"></cite>, and a longer range also turns three and four colours first order <cite title="qian2016"></cite>.
+# The nearest result to ours is for the Widom–Rowlinson model on the square lattice. With a hard repulsion it seems to be of first order from five types on <cite title="lebowitz1997"></cite>. Krčmár and Šamaj softened the
+# repulsion, and their results indicate that four types turn first order at any finite strength <cite title="krcmar2016"></cite>. That would put $T_t$ at 0, whereas ours is above it.
 #
-# In the continuum, first order is proved for $q \ge 3$ and a weak potential of long enough range {cite}`demasi2008`. Sun and others simulated the step at a few temperatures above 0, and their abstract reports
-# behaviour like the lattice Potts model's {cite}`sun2000`.
+# In the continuum, first order is proved for $q \ge 3$ and a weak potential of long enough range <cite title="demasi2008"></cite>. Sun and others simulated the step at a few temperatures above 0, and their abstract reports
+# behaviour like the lattice Potts model's <cite title="sun2000"></cite>.
 #
 # ## Answer
 #
-# The transition turns first order above $T$ = {glue:text}`T_40` for four types, {glue:text}`T_35` for $q = 3.5$, and {glue:text}`T_30` for three. That there is such a point follows from the measured flow, if one curve goes on holding in larger boxes. These
-# sharp values assume that it is in the lattice's universality class, which agrees with its $P_1$, as far as the wide errors of that go, and for three types with its exponents. None of it is proved. The values are in {download}`tricritical.csv <data/tricritical.csv>`.
+# The transition turns first order above $T$ = <span title="T_40"></span> for four types, <span title="T_35"></span> for $q = 3.5$, and <span title="T_30"></span> for three. That there is such a point follows from the measured flow, if one curve goes on holding in larger boxes. These
+# sharp values assume that it is in the lattice's universality class, which agrees with its $P_1$, as far as the wide errors of that go, and for three types with its exponents. None of it is proved. The values are in [tricritical.csv](data/tricritical.csv).
 #
 # That a softer repulsion can change the order was known on the lattice. We have found no earlier report of where it does so in the continuum, though of the earlier work we saw mostly abstracts.

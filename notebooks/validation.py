@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -15,7 +16,7 @@
 # %% [markdown]
 # # Why trust the kernel
 #
-# The [kernel](../book/kernel.md) is tuned until it no longer looks like the thirty lines of {doc}`algorithm`. A
+# The [kernel](../book/kernel.md) is tuned until it no longer looks like the thirty lines of [The continuum Swendsen–Wang algorithm](algorithm.ipynb). A
 # mistake in it would not crash: it would give plausible numbers. **How do we know that it samples
 # the right measure?**
 #
@@ -23,6 +24,7 @@
 # an assertion, so this page cannot be built if one fails by four standard errors.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import dataclasses
 
 import matplotlib.pyplot as plt
@@ -31,12 +33,14 @@ import numpy as np
 import cpotts
 from cpotts.analysis.statistics import Estimate, block_estimate, density_slope
 from cpotts_kernel import SAMPLERS, dissociation_probability, find_clusters
-from cpotts_study.chapters.book_data import literature
-from cpotts_study.chapters.figures import plot_estimates, quote, show_table, use_style
+from cpotts_study.book_data import literature
+from cpotts_study.site.figures import plot_estimates, show_table, use_style
+from cpotts_study.site.prose import quote
 
 use_style()
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 deviations = []
 
 
@@ -77,6 +81,7 @@ run = cpotts.simulate(model, sweeps=100_000, burn_in=100, seed=100)
 print(cpotts.mean(run.rho), f"against {cpotts.exact.tiny_box_density(model):.4f}")
 
 # %% tags=["remove-input"]
+# Show the results.
 cold, warm = cpotts.Model(q=3, z=1.5, L=1.2), cpotts.Model(q=3, z=1.5, T=0.5, L=1.2)
 cube = cpotts.Model(q=2, z=2, T=1, L=1.1, d=3)
 show_table(
@@ -90,7 +95,8 @@ show_table(
     if m.T == 0 or sampler != "birth-death"
 )
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-tiny-box", "caption": "The whole distribution of $N$ in the box of side 1.2, for $q = 3$, $z = 1.5$, $T = 0.5$. {ref}`Source <source-fig-tiny-box>`"}, "image": {"alt": "Measured probabilities of 0 to 10 particles lie on the exact curve over four decades."}}
+# %% tags=["remove-input"] figure="tiny-box" campaigns=[] alt="Measured probabilities of 0 to 10 particles lie on the exact curve over four decades."
+# Draw the figure.
 counts = cpotts.simulate(warm, 200_000, 100, seed=99).particles
 law = cpotts.exact.tiny_box_distribution(warm)[:11]
 found = [cpotts.mean(counts == n) for n in range(len(law))]
@@ -103,16 +109,19 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
+# **Figure.** The whole distribution of $N$ in the box of side 1.2, for $q = 3$, $z = 1.5$, $T = 0.5$.
+#
 # ## The line, the ideal gas and the dilute gas
 #
 # Three more cases can be solved.
 #
 # - In $d = 1$ at $T = 0$ the pressure solves $p = z(1 + (q - 1)e^{-p})$, as an exercise of
-#   {doc}`random_cluster` shows, and $\rho = p / (1 + p - z)$.
+#   [The random-cluster representation](random_cluster.ipynb) shows, and $\rho = p / (1 + p - z)$.
 # - For $q = 1$ there is no interaction: $\rho = z$ and $\operatorname{Var} N = zV$.
 # - For small $z$ in the plane, $\rho = qz - q(q - 1)\pi(1 - s)z^2 + O(z^3)$.
 
 # %% tags=["remove-input"]
+# Show the results.
 line = cpotts.Model(q=10, z=1, L=2000, d=1)
 ideal = cpotts.simulate(cpotts.Model(q=1, z=1.4, L=10), 40_000, seed=98)
 rows = [
@@ -145,7 +154,7 @@ show_table(rows)
 # ## Identities that hold in any box
 #
 # None of those cases is a dense, interacting system in the plane, and that is where the kernel
-# takes its shortcuts. Two identities reach there. The first is the fluctuation–response relation {eq}`eq-slope`: the variance of
+# takes its shortcuts. Two identities reach there. The first is the fluctuation–response relation [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble): the variance of
 # $\rho$ must equal a finite difference of its mean. The second follows from the conditional Poisson
 # law. The mean density of a type is its mean intensity, which is Widom's insertion formula:
 #
@@ -156,8 +165,8 @@ show_table(rows)
 # where $x$ is a uniform point and $m_a(x)$ counts the particles in range of it whose type is not
 # $a$. We evaluate the right side with SciPy's neighbour search, not the kernel's.
 
-
 # %% tags=["remove-input"]
+# Show the results.
 def insertion_excess(model, snapshots=60):
     rng, excess = np.random.default_rng(len(deviations)), []
     run = cpotts.simulate(model, 100, start="crystal", seed=len(deviations))
@@ -203,10 +212,11 @@ show_table(rows)
 # %% [markdown]
 # ## Another program
 #
-# The R package spatstat {cite}`baddeley2005` samples the same measure, as a multitype Strauss process, by
+# The R package spatstat <cite title="baddeley2005"></cite> samples the same measure, as a multitype Strauss process, by
 # single-particle Metropolis moves.
 
 # %% tags=["remove-input"]
+# Show the results.
 show_table(
     compare(
         f"q = {r.q}, z = {r.z}, T = {r.T:g}, L = {r.L}",
@@ -221,9 +231,10 @@ show_table(
 #
 # A lone particle cannot fall apart. A pair alone on the torus, thrown again at random, falls apart
 # unless the second lands within 1 of the first. These fix the dissociation probability of
-# {doc}`dissociation` in two cases. And four points fit on the torus of side 2 without touching.
+# [Dissociation](dissociation.ipynb) in two cases. And four points fit on the torus of side 2 without touching.
 
 # %% tags=["remove-input"]
+# Show the results.
 assert dissociation_probability([[1, 1]], L=3, seed=1).value == 0
 assert find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
 pair = dissociation_probability([[0, 0], [0.5, 0]], L=3, seed=1)
@@ -238,6 +249,7 @@ show_table(
 # lengthening the range by 1%, so we can make that mistake on purpose.
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 stretched = dataclasses.replace(line, z=1.01 * line.z, L=line.L / 1.01)
 wrong = (
     density(stretched, 1000)
@@ -247,6 +259,7 @@ wrong = (
 assert abs(wrong) > 4
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(
     wrong=f"{abs(wrong):.0f}",
     comparisons=len(deviations),
@@ -255,7 +268,7 @@ quote(
 )
 
 # %% [markdown]
-# It shows, at {glue:text}`wrong` standard errors. Rarer mistakes, such as a shortcut that misses one pair in
+# It shows, at <span title="wrong"></span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
 # a million, need a sharper tool. The kernel is built so that its shortcuts change no bit of the
 # output, and we can demand exact equality.
 
@@ -266,6 +279,7 @@ plain = cpotts.simulate(model, sweeps=100, seed=1, tuned=False)
 print(np.array_equal(fast.final.positions, plain.final.positions))
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 assert np.array_equal(fast.final.positions, plain.final.positions)
 for model in (cpotts.Model(4, 2.05, L=64), cpotts.Model(10, 2.97, 0.5, 48)):
     fast, plain = (
@@ -277,8 +291,8 @@ for model in (cpotts.Model(4, 2.05, L=64), cpotts.Model(10, 2.97, 0.5, 48)):
 # %% [markdown]
 # ## Answer
 #
-# The kernel passes {glue:text}`comparisons` comparisons. The worst is {glue:text}`worst` standard errors out and their
-# root mean square is {glue:text}`spread`, where honest error bars give about 1. The test suite adds
+# The kernel passes <span title="comparisons"></span> comparisons. The worst is <span title="worst"></span> standard errors out and their
+# root mean square is <span title="spread"></span>, where honest error bars give about 1. The test suite adds
 # brute-force checks of clusters, wrapping and every measurement on random boxes.
 #
 # One limit remains by design: a position has about seven significant digits within its cell, so

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -19,25 +20,27 @@
 # **How far does a wall's influence reach, and what lies between two phases?** We stay in the plane, at $T = 0$.
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 from cpotts.analysis.statistics import fit_line, fit_power
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters import interfaces, slits
-from cpotts_study.chapters.figures import (
+from cpotts_study.mixtures import slits
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.scaling import interfaces
+from cpotts_study.site.figures import (
     plot_estimates,
-    quote,
     size_axis,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
 # %% [markdown]
 # ## A wall chooses the phase
 #
-# Take two types, and admit only type 0 within one range of the walls. That is an {doc}`activity field <../book/fields>`, and probabilists call it the "+" boundary condition.
+# Take two types, and admit only type 0 within one range of the walls. That is an [activity field](../book/fields.md), and probabilists call it the "+" boundary condition.
 # They define an ordered phase as its limit in a growing box. So we measure the excess density $\rho_0 - \rho_1$ in a central square, a quarter as wide as the box.
 
 # %%
@@ -56,7 +59,8 @@ def excess(z, L):
 
 print(excess(z=1.9, L=16), excess(z=1.4, L=16))
 
-# %% tags=["remove-input"] campaigns=["balance"] mystnb={"figure": {"name": "fig-wall-reach", "caption": "The excess of the wall's type at the centre of the box, for two types. The dashed line is proportional to $L^{-1/8}$. {ref}`Source <source-fig-wall-reach>`"}, "image": {"alt": "Against the box size, the excess stays level above the critical activity, sinks slowly at it, and falls to nearly zero below it."}}
+# %% tags=["remove-input"] figure="wall-reach" campaigns=["balance"] alt="Against the box size, the excess stays level above the critical activity, sinks slowly at it, and falls to nearly zero below it."
+# Draw the figure.
 z_c, sides = cp.best(2, 0).value, [4, 8, 16, 32]
 curves = {z: [excess(z, L) for L in sides] for z in (1.9, z_c, 1.4)}
 fig, ax = plt.subplots(figsize=(5.4, 3))
@@ -70,7 +74,11 @@ ax.set(ylabel=r"$\rho_0 - \rho_1$ at the centre", ylim=(-0.1, None))
 ax.legend(loc="lower left")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The excess of the wall's type at the centre of the box, for two types. The dashed line is proportional to $L^{-1/8}$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 faded, ising = curves[z_c][-1] / curves[z_c][1], (sides[-1] / sides[1]) ** (-1 / 8)
 assert abs(curves[1.9][-1].sigmas_from(curves[1.9][1])) < 4
 assert curves[1.4][-1].value < curves[1.4][0].value / 5
@@ -83,18 +91,18 @@ quote(
 )
 
 # %% [markdown]
-# Above $z_c$ the excess stays: in the largest box it is {glue:text}`kept`. Below $z_c$ it falls to {glue:text}`lost`. At $z_c$ it fades slowly, by the factor {glue:text}`faded` from $L = 8$ to 32.
-# Two types should share the Ising model's {doc}`universality class <universality>`, the *Ising class*, whose law $L^{-1/8}$ gives {glue:text}`ising_faded`.
+# Above $z_c$ the excess stays: in the largest box it is <span title="kept"></span>. Below $z_c$ it falls to <span title="lost"></span>. At $z_c$ it fades slowly, by the factor <span title="faded"></span> from $L = 8$ to 32.
+# Two types should share the Ising model's [universality class](universality.ipynb), the *Ising class*, whose law $L^{-1/8}$ gives <span title="ising_faded"></span>.
 #
-# The {doc}`random-cluster picture <random_cluster>` explains this. A cluster with a particle within one range of a wall must have type 0. Any other takes each type with the same chance,
+# The [random-cluster picture](random_cluster.ipynb) explains this. A cluster with a particle within one range of a wall must have type 0. Any other takes each type with the same chance,
 # and adds nothing on average. So *the excess is exactly the density of particles joined to the wall*, and it survives just when clusters percolate.
-# That is how the transition is proved at large $z$ {cite}`chayes1995`.
+# That is how the transition is proved at large $z$ <cite title="chayes1995"></cite>.
 #
 # ## The price of an interface
 #
 # Now take a slit of width $L_x$, periodic along its length $L_y$, with type 0 at one wall and type 1 at the other. Above $z_c$ an interface must run along it.
 
-# %% campaigns=[] mystnb={"figure": {"name": "fig-slit-pictures", "caption": "Slits between walls of types 0 and 1. Two types meet along a line. Between two of ten types the other eight gather, and near $z_c$ they form a layer. {ref}`Source <source-fig-slit-pictures>`"}, "image": {"alt": "Three boxes, each blue on the left and orange on the right. In the first two a narrow ragged gap parts the colours. In the third a wide band of many colours lies between them."}}
+# %% figure="slit-pictures" campaigns=[] alt="Three boxes, each blue on the left and orange on the right. In the first two a narrow ragged gap parts the colours. In the third a wide band of many colours lies between them."
 fig, axes = plt.subplots(1, 3, figsize=(8.4, 2.6), sharey=True)
 for ax, (q, z) in zip(axes, [(2, 2.15), (10, 3.162), (10, 2.572)], strict=True):
     slit = cpotts.walls.facing(cpotts.Model(q, z, L=(32, 24)), 0, 1)
@@ -103,14 +111,16 @@ for ax, (q, z) in zip(axes, [(2, 2.15), (10, 3.162), (10, 2.572)], strict=True):
 plt.show()
 
 # %% [markdown]
+# **Figure.** Slits between walls of types 0 and 1. Two types meet along a line. Between two of ten types the other eight gather, and near $z_c$ they form a layer.
+#
 # Let $Z_{01}$ be this slit's partition function, and $Z_{00}$ that with type 0 at both walls. The *tension* $\sigma$ is $\log (Z_{00} / Z_{01})$ per unit length, in a large slit.
 # The slope of $\log Z$ in $\log z$ is the mean number of particles, so
 #
 # $$
-# \log \frac{Z_{00}}{Z_{01}} = \int_0^z \bigl( \langle N \rangle_{00} - \langle N \rangle_{01} \bigr) \, \frac{dz'}{z'}.
-# $$ (eq-slit-cost)
+# \log \frac{Z_{00}}{Z_{01}} = \int_0^z \bigl( \langle N \rangle_{00} - \langle N \rangle_{01} \bigr) \, \frac{dz'}{z'}. \tag{1}
+# $$
 #
-# For two types we integrate by histogram reweighting in a square slit of side {glue:text}`slit_side`. We start at $z$ = {glue:text}`lowest`, where the walls do not yet feel each other: the two means differ by {glue:text}`first_gap`.
+# For two types we integrate by histogram reweighting in a square slit of side <span title="slit_side"></span>. We start at $z$ = <span title="lowest"></span>, where the walls do not yet feel each other: the two means differ by <span title="first_gap"></span>.
 #
 # Dividing by $L_y$ would give a poor $\sigma$, because the interface gains entropy by roaming. It is a random walk between walls a distance $b$ apart, and its weight is a sum over standing waves:
 #
@@ -119,12 +129,13 @@ plt.show()
 # $$
 #
 # That needs $\sigma b \gg 1$. We solve for $\sigma$ in the Ising class's full formula, which allows several interfaces and holds down to $z_c$.
-# A wall has no sharp place, so we fix $b$ = {glue:text}`roaming` by asking that $\sigma = 0$ at $z_c$. The slit therefore cannot test where $\sigma$ vanishes.
+# A wall has no sharp place, so we fix $b$ = <span title="roaming"></span> by asking that $\sigma = 0$ at $z_c$. The slit therefore cannot test where $\sigma$ vanishes.
 #
-# A second method needs no walls, and has nothing to adjust. Take the chances that clusters {doc}`wrap <wrapping_balance>` a square torus in both directions, and in none.
-# The Ising model's partition functions {cite}`ferdinand1969` make $P(\text{both}) - 2 P(\text{none})$ a known function of $\sigma L$. Both formulas are in `cpotts_study/chapters/ising_tension.py`.
+# A second method needs no walls, and has nothing to adjust. Take the chances that clusters [wrap](wrapping_balance.ipynb) a square torus in both directions, and in none.
+# The Ising model's partition functions <cite title="ferdinand1969"></cite> make $P(\text{both}) - 2 P(\text{none})$ a known function of $\sigma L$. Both formulas are in `cpotts_study/mixtures/ising_tension.py`.
 
-# %% tags=["remove-input"] campaigns=["walls", "balance"] mystnb={"figure": {"name": "fig-two-type-tension", "caption": "The tension of two types, from the slit and from wrapping on a torus of side 16. The errors are smaller than the symbols. The line is the tangent at $z_c$, from the runs of the wrapping balance. {ref}`Source <source-fig-two-type-tension>`"}, "image": {"alt": "Five pairs of coinciding points rise from zero at the critical activity, first along a straight line and then slightly below it."}}
+# %% tags=["remove-input"] figure="two-type-tension" campaigns=["walls", "balance"] alt="Five pairs of coinciding points rise from zero at the critical activity, first along a straight line and then slightly below it."
+# Draw the figure.
 slope, slope_misfit = slits.critical_slope()
 zs = [1.75, 1.85, 1.95, 2.05, 2.15]
 in_slit, on_torus = ([f(z) for z in zs] for f in (slits.tension, slits.torus_tension))
@@ -138,7 +149,11 @@ ax.set(xlabel="$z$", ylabel=r"$\sigma$", ylim=(0, None))
 ax.legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** The tension of two types, from the slit and from wrapping on a torus of side 16. The errors are smaller than the symbols. The line is the tangent at $z_c$, from the runs of the wrapping balance.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 like, unlike = (slits.runs(2, walls) for walls in (slits.LIKE, slits.UNLIKE))
 lowest, length = like.values("z")[0], slits.sides(like[0])[1]
 gap = slits.particles(like.select(z=lowest)) - slits.particles(
@@ -167,22 +182,23 @@ quote(
 )
 
 # %% [markdown]
-# The two methods are never more than {glue:text}`tensions_apart` standard errors apart. At $z$ = {glue:text}`top_z` they give {glue:text}`top_slit` and {glue:text}`top_torus`.
+# The two methods are never more than <span title="tensions_apart"></span> standard errors apart. At $z$ = <span title="top_z"></span> they give <span title="top_slit"></span> and <span title="top_torus"></span>.
 # Both assume the Ising class, and these errors leave out corrections to scaling.
 #
-# The tension vanishes linearly. Otherwise its slope at $z_c$ would drift as a power of $L$, and on tori of side 8 to 64 that power is {glue:text}`slope_drift`.
-# With a correction in $1/L^2$ the slope is $\sigma'$ = {glue:text}`tension_slope` (χ²/dof = {glue:text}`tension_chi2`), where the error covers other corrections too.
-# The same runs give a check without wrapping. In the Ising class the variance of $N$ per unit area grows as $(z_c \sigma')^2 \log L / 2\pi$, which gives {glue:text}`variance_slope` (χ²/dof = {glue:text}`variance_chi2`).
+# The tension vanishes linearly. Otherwise its slope at $z_c$ would drift as a power of $L$, and on tori of side 8 to 64 that power is <span title="slope_drift"></span>.
+# With a correction in $1/L^2$ the slope is $\sigma'$ = <span title="tension_slope"></span> (χ²/dof = <span title="tension_chi2"></span>), where the error covers other corrections too.
+# The same runs give a check without wrapping. In the Ising class the variance of $N$ per unit area grows as $(z_c \sigma')^2 \log L / 2\pi$, which gives <span title="variance_slope"></span> (χ²/dof = <span title="variance_chi2"></span>).
 #
 # ## Does disorder wet the interface?
 #
-# Ten types have a third choice. At $z_c$ = {glue:text}`ten_z` the disordered phase is as stable as the ordered ones, and it can slip between them.
-# If its layer grows without bound, it *wets* the interface. On the square lattice that is proved at the transition for all $q > 4$ {cite}`dober2026`. For our model we know of no proof.
+# Ten types have a third choice. At $z_c$ = <span title="ten_z"></span> the disordered phase is as stable as the ordered ones, and it can slip between them.
+# If its layer grows without bound, it *wets* the interface. On the square lattice that is proved at the transition for all $q > 4$ <cite title="dober2026"></cite>. For our model we know of no proof.
 #
-# We take two measures per unit length, each as a difference between the slits with unlike and with like walls. The *net adsorption* counts the extra particles of types 2 to 9 {cite}`selke1983`.
-# The *deficit* counts the missing particles of all types, as in {eq}`eq-slit-cost`. Disorder is less dense by $\Delta\rho$ = {glue:text}`ten_jump`, so a layer of width $w$ adds $w \, \Delta\rho$ to the deficit.
+# We take two measures per unit length, each as a difference between the slits with unlike and with like walls. The *net adsorption* counts the extra particles of types 2 to 9 <cite title="selke1983"></cite>.
+# The *deficit* counts the missing particles of all types, as in Eq. (1). Disorder is less dense by $\Delta\rho$ = <span title="ten_jump"></span>, so a layer of width $w$ adds $w \, \Delta\rho$ to the deficit.
 
-# %% tags=["remove-input"] campaigns=["walls", "pressure"] mystnb={"figure": {"name": "fig-wetting", "caption": "Ten types in slits of length 32. Left: the deficit against the slit's width. Right: both measures against the distance from $z_c$, with a dashed line of power $-1/3$. {ref}`Source <source-fig-wetting>`"}, "image": {"alt": "Left, the deficit grows in step with the width at the transition, and levels off above it. Right, on logarithmic axes, the deficit falls along the dashed line and the net adsorption falls more steeply."}}
+# %% tags=["remove-input"] figure="wetting" campaigns=["walls", "pressure"] alt="Left, the deficit grows in step with the width at the transition, and levels off above it. Right, on logarithmic axes, the deficit falls along the dashed line and the net adsorption falls more steeply."
+# Draw the figure.
 ten = cp.by_pressures(10, 0).total
 widths, counted = [16, 32, 64], [2.562, 2.592, 2.762]
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.2))
@@ -215,7 +231,11 @@ right.set_ylim(1, 28)
 right.legend(loc="upper right")
 plt.show()
 
+# %% [markdown]
+# **Figure.** Ten types in slits of length 32. Left: the deficit against the slit's width. Right: both measures against the distance from $z_c$, with a dashed line of power $-1/3$.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 jump = cp.coexistence(10, 0).jump
 at_z_c = [slits.deficits(width)[counted[0]] for width in widths]
 shares = [(at_z_c[i + 1] - at_z_c[i]) / widths[i] / jump for i in (0, 1)]
@@ -254,32 +274,35 @@ quote(
 )
 
 # %% [markdown]
-# In a square slit of side 32 the net adsorption rises from {glue:text}`adsorbed_far` at $z$ = {glue:text}`far_z` to {glue:text}`adsorbed_near` at $z_c$.
-# Above $z_c$ the deficit levels off as the slit widens. At $z_c$ it keeps growing: as $L_x$ doubles twice, the layer takes the shares {glue:text}`first_share` and {glue:text}`second_share` of the added width.
+# In a square slit of side 32 the net adsorption rises from <span title="adsorbed_far"></span> at $z$ = <span title="far_z"></span> to <span title="adsorbed_near"></span> at $z_c$.
+# Above $z_c$ the deficit levels off as the slit widens. At $z_c$ it keeps growing: as $L_x$ doubles twice, the layer takes the shares <span title="first_share"></span> and <span title="second_share"></span> of the added width.
 # Two edges placed at random would enclose a third, so the layer's edges seem not to hold on to each other.
-# But the slit's length is only a few times the {doc}`first-order length <flow>` $\xi$ = {glue:text}`ten_length`, and a weak attraction would show only in a longer one.
+# But the slit's length is only a few times the [first-order length](flow.ipynb) $\xi$ = <span title="ten_length"></span>, and a weak attraction would show only in a longer one.
 #
-# Such a layer is slow. In the widest slit at $z_c$, the autocorrelation time is roughly {glue:text}`wetting_tau` sweeps, and we have about {glue:text}`wetting_samples` independent samples of $N$.
+# Such a layer is slow. In the widest slit at $z_c$, the autocorrelation time is roughly <span title="wetting_tau"></span> sweeps, and we have about <span title="wetting_samples"></span> independent samples of $N$.
 # The interface's place is slower still, and most of these runs do not average over it. We take $N$ not to depend on it, as the level curves bear out.
-# There and at the next $z$, ordered and disordered starts agree within {glue:text}`starts_apart` standard errors. The errors leave out that of $z_c$.
+# There and at the next $z$, ordered and disordered starts agree within <span title="starts_apart"></span> standard errors. The errors leave out that of $z_c$.
 #
-# In a long slit above $z_c$, theory makes the layer's width proportional to $(z - z_c)^{-1/3}$, and lattice studies agree {cite}`carlon1999`. Without its farthest point, the deficit does give the power {glue:text}`deficit_power` (χ²/dof = {glue:text}`deficit_chi2`).
-# That may be an accident. The deficit includes the empty gap of even a sharp interface. The net adsorption does not, and between its two points it has the power {glue:text}`adsorbed_power`.
+# In a long slit above $z_c$, theory makes the layer's width proportional to $(z - z_c)^{-1/3}$, and lattice studies agree <cite title="carlon1999"></cite>. Without its farthest point, the deficit does give the power <span title="deficit_power"></span> (χ²/dof = <span title="deficit_chi2"></span>).
+# That may be an accident. The deficit includes the empty gap of even a sharp interface. The net adsorption does not, and between its two points it has the power <span title="adsorbed_power"></span>.
 # The two powers must agree once the layer is thick, so ours is too thin to test the law.
 #
 # ## Exercise
+
+# %% [markdown]
+# ### Exercise: an interface without an interface
 #
-# ````{admonition} Exercise: an interface without an interface
 # Show that $Z_{01} / Z_{00}$ is the chance, between two walls of type 0, that no cluster joins the two walls.
 #
-# ```{admonition} Solution
-# :class: dropdown tip
+# <details><summary>Solution</summary>
+#
 # Sum over the types, given the positions. In either slit, a cluster that reaches no wall has $q$ choices, and one that reaches a single wall has one.
 # A cluster that reaches both has one choice between like walls, and none between unlike ones. So $Z_{01}$ is the part of $Z_{00}$ without such a cluster.
-# ```
-# ````
 #
+# </details>
+
+# %% [markdown]
 # ## Answer
 #
-# A wall reaches the centre of a large box just when clusters percolate. Between the phases of two types lies an interface whose tension starts as {glue:text}`tension_slope` times $z - z_c$.
+# A wall reaches the centre of a large box just when clusters percolate. Between the phases of two types lies an interface whose tension starts as <span title="tension_slope"></span> times $z - z_c$.
 # Between two of ten types lies a layer of disorder, which at $z_c$ grows with the slit as far as we have looked. That points to wetting, but our slits are too short to settle it or to test its power law.

@@ -1,6 +1,7 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: -jupyter
 #     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
@@ -17,25 +18,26 @@
 #
 # At a strong first-order transition the sweep is trapped. To get from one phase to the other it must pass
 # through boxes that hold both, and those are exponentially rare. The paper uses that bottleneck to detect the transition
-# {cite}`georgii2005`. **Can a chain be made to cross it, and still give exact answers?**
+# <cite title="georgii2005"></cite>. **Can a chain be made to cross it, and still give exact answers?**
 
 # %% tags=["hide-cell"]
+# The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
 from cpotts.analysis.statistics import fit_power
 from cpotts.analysis.weights import flat_range, round_trips
-from cpotts_study.chapters import _misfits, interfaces
-from cpotts_study.chapters import critical_points as cp
-from cpotts_study.chapters.figures import (
+from cpotts_study.scaling import _misfits, interfaces
+from cpotts_study.scaling import critical_points as cp
+from cpotts_study.site.figures import (
     COLOURS,
     MARKERS,
     plot_estimates,
-    quote,
     show_table,
     use_style,
 )
+from cpotts_study.site.prose import quote
 
 use_style()
 
@@ -48,22 +50,21 @@ use_style()
 # clusters. So we choose positive weights $W$, and sample
 #
 # $$
-# \chi_W(dG) \propto W(K(G)) \, \chi(dG),
-# $$ (eq-weighted)
+# \chi_W(dG) \propto W(K(G)) \, \chi(dG), \tag{1}
+# $$
 #
-# where $\chi$ is the random-cluster measure {eq}`eq-random-cluster`. Any mean under $\chi$ is then a ratio of two
-# means under $\chi_W$, namely $\langle f / W \rangle_W / \langle 1 / W \rangle_W$. This is Berg and Neuhaus's *multicanonical sampling* {cite}`berg1992`. On the lattice, Janke and Kappler
-# did the like with a weight on the number of bonds {cite}`janke1994`.
+# where $\chi$ is the random-cluster measure [of the random-cluster representation](random_cluster.ipynb). Any mean under $\chi$ is then a ratio of two
+# means under $\chi_W$, namely $\langle f / W \rangle_W / \langle 1 / W \rangle_W$. This is Berg and Neuhaus's *multicanonical sampling* <cite title="berg1992"></cite>. On the lattice, Janke and Kappler
+# did the like with a weight on the number of bonds <cite title="janke1994"></cite>.
 #
 # A sweep renews every particle, and we cannot bend each of its parts to a weight that depends on the whole
 # graph. Instead we leave the sweep as it is, and use all of it as one proposal.
 #
-# ```{prf:algorithm} One weighted sweep
-# :label: alg-weighted
-# 1. Give each cluster of $G$ a uniform type.
-# 2. Redraw the types $1, \dots, q$ in turn, draw the edges, and forget the types. Call the result $G'$.
-# 3. Move to $G'$ with chance $\min(1, W(K(G')) / W(K(G)))$, and otherwise stay at $G$.
-# ```
+# > **Algorithm: one weighted sweep.**
+# >
+# > 1. Give each cluster of $G$ a uniform type.
+# > 2. Redraw the types $1, \dots, q$ in turn, draw the edges, and forget the types. Call the result $G'$.
+# > 3. Move to $G'$ with chance $\min(1, W(K(G')) / W(K(G)))$, and otherwise stay at $G$.
 #
 # ## Why that is exact
 #
@@ -71,14 +72,12 @@ use_style()
 # likely as going from $G'$ to $G$. A scan in a fixed order is usually not reversible, for played backwards it runs from $q$ down to 1.
 # Here the symmetry between the types repairs that.
 #
-# ```{prf:proposition} Weighted sweeps are exact
-# :label: prop-weighted
-# Let $G$ have the law $\chi$, and make $G'$ by steps 1 and 2. Then $(G, G')$ has the same law as $(G', G)$.
-# Hence {prf:ref}`alg-weighted` leaves $\chi_W$ unchanged, for any positive $W$ with a finite mean under $\chi$.
-# ```
+# > **Proposition: weighted sweeps are exact.**
+# >
+# > Let $G$ have the law $\chi$, and make $G'$ by steps 1 and 2. Then $(G, G')$ has the same law as $(G', G)$.
+# > Hence the weighted sweep leaves $\chi_W$ unchanged, for any positive $W$ with a finite mean under $\chi$.
 #
-# ```{prf:proof}
-# Let $X_0$ be the configuration with types after step 1, and $X_a$ that after type $a$ has been redrawn. The path
+# *Proof.* Let $X_0$ be the configuration with types after step 1, and $X_a$ that after type $a$ has been redrawn. The path
 #
 # $$
 # G, \; X_0, \; X_1, \; \dots, \; X_q, \; G'
@@ -86,10 +85,10 @@ use_style()
 #
 # is a Markov chain. Read from right to left it is again one, so it is enough to reverse each link.
 #
-# The pair $(G, X_0)$ has the joint law {eq}`eq-joint`, whichever of the two is drawn first. So $X_0$ has the Gibbs law $\mu$, and
+# The pair $(G, X_0)$ has the joint law [the joint measure](random_cluster.ipynb), whichever of the two is drawn first. So $X_0$ has the Gibbs law $\mu$, and
 # $G$ arises from it by drawing the edges. Next, $X_{a-1}$ and $X_a$ share all other types, and given those their particles of type $a$ are two
 # independent draws from one conditional law. So both have the law $\mu$, and $X_{a-1}$ arises from $X_a$ by redrawing
-# type $a$. Last, $(G', X_q)$ has the law {eq}`eq-joint` too. So $G'$ has the law $\chi$, and $X_q$ arises from it by colouring the clusters.
+# type $a$. Last, $(G', X_q)$ has the law [the joint measure](random_cluster.ipynb) too. So $G'$ has the law $\chi$, and $X_q$ arises from it by colouring the clusters.
 #
 # Read backwards, then, the path starts from $\chi$, colours the clusters, redraws the types $q, \dots, 1$ and draws the edges.
 # Now rename each type $a$ as $q + 1 - a$. That puts the scan back in its usual order. It does not change uniform colouring,
@@ -97,8 +96,7 @@ use_style()
 # types. So $(G', G)$ has the law of $(G, G')$.
 #
 # Under $\chi_W$, the accepted moves from $G$ to another graph $G'$ have this symmetric law times
-# $W(G) \min(1, W(G') / W(G))$ = $\min(W(G), W(G'))$, up to a constant. That is symmetric too, which is detailed balance.
-# ```
+# $W(G) \min(1, W(G') / W(G))$ = $\min(W(G), W(G'))$, up to a constant. That is symmetric too, which is detailed balance. $\square$
 #
 # The proof shows where care is needed. It is the graph *without* types that moves reversibly, so after a rejection
 # the old graph must get new types, not its old ones.
@@ -108,16 +106,16 @@ use_style()
 # $\lceil q \rceil$ such updates in a row.
 #
 # The tests check the code against the exactly solvable tiny box, and against the weight $r^K$, which
-# by {eq}`eq-random-cluster` must turn $q$ types into $rq$. Each is shown to reject a wrong rule in step 3.
+# by [of the random-cluster representation](random_cluster.ipynb) must turn $q$ types into $rq$. Each is shown to reject a wrong rule in step 3.
 #
 # ## Learning the weights
 #
 # Any weights are exact, but only good ones help. A sweep changes $K$ by about $\sqrt K$, so the chain
 # diffuses freely if the histogram of $\sqrt K$ is flat between the two phases. `cpotts.learn_weights` gets there by
 # lowering $W$ wherever the chain lingers, ever more gently, as the Wang–Landau method does on the lattice
-# {cite}`berg2010`. The weights are then frozen, since the proposition says nothing of weights that change.
+# <cite title="berg2010"></cite>. The weights are then frozen, since the proposition says nothing of weights that change.
 #
-# Here are fifty types, at the transition that {doc}`equal_pressures` found. A *round trip* leads from the peak of $K$ in one phase to
+# Here are fifty types, at the transition that [Equal pressures](equal_pressures.ipynb) found. A *round trip* leads from the peak of $K$ in one phase to
 # that in the other, and back.
 
 # %%
@@ -130,7 +128,8 @@ weighted = cpotts.simulate(model, 20_000, start=start)
 peaks = flat_range(weighted.log_weights)
 print(round_trips(plain, peaks), "and", round_trips(weighted, peaks), "round trips")
 
-# %% tags=["remove-input"] campaigns=[] mystnb={"figure": {"name": "fig-crossing", "caption": "Fifty types at their transition, $T = 0$ and $L = 6$: the density in a plain run and in one with weights. {ref}`Source <source-fig-crossing>`"}, "image": {"alt": "Two traces of the density. The plain one stays near 3.6. The weighted one wanders up and down between 1.2 and 3.6 several times."}}
+# %% tags=["remove-input"] figure="crossing" campaigns=[] alt="Two traces of the density. The plain one stays near 3.6. The weighted one wanders up and down between 1.2 and 3.6 several times."
+# Draw the figure.
 fig, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(7.2, 3.4))
 for style, (name, run) in enumerate({"plain": plain, "weighted": weighted}.items()):
     axes[style].plot(run.rho, color=COLOURS[style], linewidth=0.3)
@@ -139,11 +138,14 @@ axes[1].set(xlabel="sweep")
 plt.show()
 
 # %% [markdown]
+# **Figure.** Fifty types at their transition, $T = 0$ and $L = 6$: the density in a plain run and in one with weights.
+#
 # ## How often the chain crosses
 #
 # Longer runs count the round trips in boxes of several sizes, each between the same peaks with weights and without.
 
-# %% tags=["remove-input"] campaigns=["bottleneck"] mystnb={"figure": {"name": "fig-trips", "caption": "Sweeps for a round trip at the transition, $T = 0$. The last plain point at $q = 50$ rests on a single trip. {ref}`Source <source-fig-trips>`"}, "image": {"alt": "For 10 and for 50 types, the time without weights climbs steeply with L on a logarithmic axis, and the time with weights climbs slowly."}}
+# %% tags=["remove-input"] figure="trips" campaigns=["bottleneck"] alt="For 10 and for 50 types, the time without weights climbs steeply with L on a logarithmic axis, and the time with weights climbs slowly."
+# Draw the figure.
 fig, axes = plt.subplots(1, 2, sharey=True, figsize=(7.2, 3.2))
 for ax, q in zip(axes, (10, 50), strict=True):
     for style, name in enumerate(("plain", "weighted")):
@@ -157,7 +159,11 @@ axes[0].set(ylabel="sweeps for a round trip", ylim=(300, 3e6))
 axes[0].legend()
 plt.show()
 
+# %% [markdown]
+# **Figure.** Sweeps for a round trip at the transition, $T = 0$. The last plain point at $q = 50$ rests on a single trip.
+
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 trips = {
     q: (
         [interfaces.distance(run) for run in interfaces.runs(q, 0)],
@@ -187,11 +193,11 @@ quote(
 )
 
 # %% [markdown]
-# For fifty types at $L = 8$, {glue:text}`length` sweeps made {glue:text}`trips_with` round trips with weights and {glue:text}`trips_without` without.
-# Ten types have a far lower barrier, and at $L = 24$ they gain a factor {glue:text}`gain`.
+# For fifty types at $L = 8$, <span title="length"></span> sweeps made <span title="trips_with"></span> round trips with weights and <span title="trips_without"></span> without.
+# Ten types have a far lower barrier, and at $L = 24$ they gain a factor <span title="gain"></span>.
 #
 # The distance between the peaks in $\sqrt K$ is of order $L$, and free diffusion would take a time that grows as its square. With weights the
-# measured power is {glue:text}`power_10` for ten types and {glue:text}`power_50` for fifty. We fit against the distance and not against $L$,
+# measured power is <span title="power_10"></span> for ten types and <span title="power_50"></span> for fifty. We fit against the distance and not against $L$,
 # because each run finds its own peaks, and only roughly.
 #
 # The power law need not last. In a large box the minority phase must change its shape on the way, from a droplet to
@@ -202,7 +208,8 @@ quote(
 # With the weights taken out, one run gives the law of the density all the way across. We show it where the two peaks weigh the same,
 # a little below the balance point, at which order is $q$ times as likely.
 
-# %% tags=["remove-input"] campaigns=["bottleneck"] mystnb={"figure": {"name": "fig-two-peaks", "caption": "The logarithm of the density's probability density, at the $z$ where order and disorder are equally likely. Bands are one standard error. {ref}`Source <source-fig-two-peaks>`"}, "image": {"alt": "Four panels, for 10 and 50 types at two temperatures. Each has curves with two peaks, and the valley between them deepens as the box grows."}}
+# %% tags=["remove-input"] figure="two-peaks" campaigns=["bottleneck"] alt="Four panels, for 10 and 50 types at two temperatures. Each has curves with two peaks, and the valley between them deepens as the box grows."
+# Draw the figure.
 fig, axes = plt.subplots(2, 2, figsize=(7.4, 5.4))
 for ax, (q, T) in zip(axes.ravel(), interfaces.CASES, strict=True):
     for box in interfaces.boxes(q, T):
@@ -214,20 +221,23 @@ for ax, (q, T) in zip(axes.ravel(), interfaces.CASES, strict=True):
 plt.show()
 
 # %% [markdown]
+# **Figure.** The logarithm of the density's probability density, at the $z$ where order and disorder are equally likely. Bands are one standard error.
+#
 # Half-way between the peaks the box holds a strip of each phase, with two interfaces of length $L$. If each unit
 # length of interface lowers $\log P$ by the *interface tension* $\sigma$, then the valley's depth, which is the *free-energy barrier*, is
 #
 # $$
-# \log \frac{P_{\rm peak}}{P_{\rm valley}} = 2 \sigma L + \text{const}
-# $$ (eq-tension)
+# \log \frac{P_{\rm peak}}{P_{\rm valley}} = 2 \sigma L + \text{const} \tag{2}
+# $$
 #
-# for large $L$. The same method recovers the exact $\sigma$ of the lattice model {cite}`billoire1993`.
+# for large $L$. The same method recovers the exact $\sigma$ of the lattice model <cite title="billoire1993"></cite>.
 #
 # Wrapping gives a second measure from the same runs, which never looks at the density. A strip wraps in just one direction, so the chance $P_1$ of that
 # also falls as $e^{-2 \sigma L}$. It has a prefactor $L$: each interface can lie anywhere, which gives $L^2$, and each
 # is a random walk that must close up round the torus, which costs $L^{-1/2}$ twice. (This is a physicist's argument, not a proof.)
 
-# %% tags=["remove-input"] campaigns=["bottleneck"] mystnb={"figure": {"name": "fig-tension", "caption": "The free-energy barrier (filled) and $\\log(L / P_1)$ (open) against $L$. Each should become a line of slope $2 \\sigma$. {ref}`Source <source-fig-tension>`"}, "image": {"alt": "For each of 10 and 50 types, two pairs of nearly straight and nearly parallel rising lines, steeper at T = 0.5 than at T = 0."}}
+# %% tags=["remove-input"] figure="tension" campaigns=["bottleneck"] alt="For each of 10 and 50 types, two pairs of nearly straight and nearly parallel rising lines, steeper at T = 0.5 than at T = 0."
+# Draw the figure.
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 3.2))
 for ax, q in zip(axes, (10, 50), strict=True):
     for style, T in enumerate((0, 0.5)):
@@ -243,7 +253,11 @@ axes[0].set(ylabel="free energy of two interfaces")
 axes[0].legend(loc="lower right")
 plt.show()
 
+# %% [markdown]
+# **Figure.** The free-energy barrier (filled) and $\log(L / P_1)$ (open) against $L$. Each should become a line of slope $2 \sigma$.
+
 # %% tags=["remove-input"]
+# Show the results.
 rows, gaps = [], []
 for q, T in interfaces.CASES:
     sigma, boxes = interfaces.tension(q, T), interfaces.boxes(q, T)
@@ -271,6 +285,7 @@ for q, T in interfaces.CASES:
 show_table(rows)
 
 # %% tags=["remove-cell"]
+# Numbers and checks for the text.
 quote(
     worst=f"{max(gaps):.1f}",
     weak=interfaces.tension(10, 0).total,
@@ -285,14 +300,14 @@ quote(
 #
 # ## The transition by two routes
 #
-# A chain that crosses can weigh the phases directly, by the balance {eq}`eq-balance`. The table gives the mean
-# of the three largest boxes. Beside it stands the value from {doc}`equal_pressures`, whose runs are in
+# A chain that crosses can weigh the phases directly, by the balance ([its criterion](wrapping_balance.ipynb#the-criterion)). The table gives the mean
+# of the three largest boxes. Beside it stands the value from [Equal pressures](equal_pressures.ipynb), whose runs are in
 # far larger boxes and never change phase. The two routes have no data and no analysis in common, and they differ by at most
-# {glue:text}`worst` combined errors.
+# <span title="worst"></span> combined errors.
 #
 # ## Answer
 #
 # Yes. Accepting or rejecting whole sweeps is exact for any weight on the number of clusters, and with learned weights
-# the time to cross grows about as $L^2$, in the boxes tried. For fifty types that turns {glue:text}`trips_without` round trip into {glue:text}`trips_with`. The barrier that the weights remove is that of two
-# interfaces, with a tension from {glue:text}`weak` for ten cold types to {glue:text}`strong` for fifty warm ones.
+# the time to cross grows about as $L^2$, in the boxes tried. For fifty types that turns <span title="trips_without"></span> round trip into <span title="trips_with"></span>. The barrier that the weights remove is that of two
+# interfaces, with a tension from <span title="weak"></span> for ten cold types to <span title="strong"></span> for fifty warm ones.
 # [`cpotts locate`](../book/locate.md) uses these weights by itself where the phases separate, and equal pressures where the barrier is high.

@@ -32,7 +32,7 @@ def _figure_sources() -> Iterator[tuple[str, str, str]]:
             if "campaigns" in cell.metadata:
                 names = ", ".join(f"`{name}`" for name in cell.metadata["campaigns"])
                 notebook = f"{{download}}`{page.partition('/')[2]} <../{page}.ipynb>`"
-                yield cell.metadata["mystnb"]["figure"]["name"], notebook, names or "live"
+                yield f"fig-{cell.metadata.figure}", notebook, names or "live"
 
 
 def figure_table() -> str:

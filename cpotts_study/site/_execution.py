@@ -3,15 +3,18 @@
 MyST-NB alone would execute them one after another. Nothing is kept from one build to the next.
 """
 
+import os
 from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 from typing import Any
 
 import nbclient
 import nbformat
+from nbformat import NotebookNode
 from sphinx.errors import SphinxError
 
 from cpotts.formats._system import cores
+from cpotts_study.site.prose import STRICT
 
 _MOST_AT_ONCE = 4  # as in make test, to spare the memory
 
@@ -20,12 +23,23 @@ class NotebookError(SphinxError):
     category = "A notebook failed"
 
 
+def execute(
+    notebook: NotebookNode, folder: Path, timeout: int | None = None, strict: bool = True
+) -> None:
+    """Run all cells in a folder. Unless ``strict``, a false claim only prints, as for a reader."""
+    # The chapters leave no file open, and an orderly exit would take a second.
+    nbclient.NotebookClient(
+        notebook, timeout=timeout, record_timing=False, shutdown_kernel="immediate"
+    ).execute(cwd=str(folder), env=os.environ | {STRICT: "1" if strict else ""})
+
+
 def _executed(path: Path, timeout: int) -> str:
     notebook = nbformat.read(path, nbformat.NO_CONVERT)
-    # The chapters leave no file open, and an orderly exit would take a second.
-    options: dict[str, Any] = {"record_timing": False, "shutdown_kernel": "immediate"}
-    nbclient.execute(notebook, cwd=str(path.parent), timeout=timeout, **options)
-    notebook.metadata.setdefault("mystnb", {})["execution_mode"] = "off"  # not a second time
+    if (settings := notebook.metadata.setdefault("mystnb", NotebookNode())).get(
+        "execution_mode"
+    ) != "off":
+        execute(notebook, path.parent, timeout)
+    settings["execution_mode"] = "off"  # not a second time
     return nbformat.writes(notebook)
 
 

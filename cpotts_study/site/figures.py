@@ -1,4 +1,4 @@
-"""The book's one style, for figures, tables and numbers quoted in the text."""
+"""The book's one style, for figures and tables."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from cpotts.analysis.statistics import Estimate
 from cpotts.pictures.style import COLOURS as COLOURS
 from cpotts.pictures.style import size_axis as size_axis
+from cpotts_study.site.prose import as_text
 
 MARKERS = "osD^vPX*"
 START_COLOUR = {"ordered": COLOURS[0], "disordered": COLOURS[1], "crystal": COLOURS[2]}
@@ -59,13 +60,9 @@ def plot_band(
     ax.fill_between(x, values - errors, values + errors, color=COLOURS[style], alpha=0.3, lw=0)
 
 
-def _text(value: object) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
 def markdown_table(rows: Iterable[Mapping[str, object]]) -> str:
     body = list(rows)
-    lines = [list(body[0]), ["---"] * len(body[0]), *(map(_text, row.values()) for row in body)]
+    lines = [list(body[0]), ["---"] * len(body[0]), *(map(as_text, row.values()) for row in body)]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
@@ -78,10 +75,10 @@ def show_table(rows: Iterable[Mapping[str, object]]) -> None:
 
 
 def quote(**numbers: object) -> None:
-    """Print values, and hand them to the text's ``glue:text`` roles."""
+    """Print values, and hand them to ``glue:text`` roles. The chapters use ``prose.quote``."""
     prefix = "application/papermill.record/"  # what myst_nb.glue writes, without importing Sphinx
     for name, value in numbers.items():
         scrap = {"scrapbook": {"name": name, "mime_prefix": prefix}}
         # The role evaluates its text, which would drop the zero of 0.10.
-        display({prefix + "text/plain": repr(_text(value))}, raw=True, metadata=scrap)
-    print("\n".join(f"{name} = {_text(value)}" for name, value in numbers.items()))
+        display({prefix + "text/plain": repr(as_text(value))}, raw=True, metadata=scrap)
+    print("\n".join(f"{name} = {as_text(value)}" for name, value in numbers.items()))

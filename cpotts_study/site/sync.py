@@ -10,9 +10,10 @@ from pathlib import Path
 
 import jupytext
 import nbformat
-from nbclient import NotebookClient
 
 from cpotts_study.book_data import NOTEBOOKS, _need_checkout
+from cpotts_study.site import _lab, _markup
+from cpotts_study.site._execution import execute
 
 
 def _keep_if_different(path: Path, replacement: nbformat.NotebookNode) -> None:
@@ -31,7 +32,7 @@ def _keep_if_different(path: Path, replacement: nbformat.NotebookNode) -> None:
 
 
 def refresh(chapter: str) -> None:
-    """Copy the newer file of a pair to the other, and execute it."""
+    """Copy the newer file of a pair to the other, execute it, and fill in its text's numbers."""
     _need_checkout()
     script, stored = NOTEBOOKS / f"{chapter}.py", NOTEBOOKS / f"{chapter}.ipynb"
     if stored.exists() and not (
@@ -43,14 +44,15 @@ def refresh(chapter: str) -> None:
     for tidy in (["check", "--select", "I", "--fix"], ["format"]):
         subprocess.run([sys.executable, "-m", "ruff", *tidy, "--quiet", script], check=True)
     notebook = jupytext.read(script)
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"  # random ones would change every diff
-    NotebookClient(
-        notebook, record_timing=False, resources={"metadata": {"path": NOTEBOOKS}}
-    ).execute()
+    _markup.for_readers(notebook)
+    execute(notebook, NOTEBOOKS)
+    _markup.fill_numbers(notebook)
     notebook.metadata.language_info.pop("version")
     _keep_if_different(stored, notebook)
+    jupytext.write(notebook, script, fmt="py:percent")
     nbformat.write(notebook, stored)
+    if chapter == _lab.SOLUTIONS:
+        _lab.write()
 
 
 def main(chapters: list[str]) -> None:

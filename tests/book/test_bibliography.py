@@ -5,6 +5,7 @@ import re
 import pytest
 from pybtex.database import parse_file, parse_string
 
+from cpotts_study.site._markup import CITATION
 from cpotts_study.site._reference_style import Daggered
 from tests.support.paths import ROOT
 
@@ -50,7 +51,8 @@ def test_a_careless_entry_would_show():
 def test_the_entries_are_those_that_the_book_cites():
     pages = [*ROOT.glob("book/*.md"), *ROOT.glob("notebooks/*.py")]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
-    assert set(",".join(re.findall(r"\{cite\}`(.*?)`", text)).split(",")) == set(ENTRIES)
+    cited = re.findall(r"\{cite\}`(.*?)`", text) + CITATION.findall(text)
+    assert set(",".join(cited).split(",")) == set(ENTRIES)
 
 
 @pytest.mark.parametrize("backend", ["html", "text"])

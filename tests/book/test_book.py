@@ -18,7 +18,7 @@ import yaml
 import cpotts
 from cpotts.campaigns.campaign import read_campaign
 from cpotts.transitions.plan import next_step
-from cpotts_study.book_data import DATA, NOTEBOOKS, archived
+from cpotts_study.book_data import DATA, NOTEBOOKS, Quoted, archived
 from cpotts_study.paper.paper_procedure import ENTRIES
 from cpotts_study.scaling import critical_points, searches
 from cpotts_study.site import explorer, figures, sync, tables
@@ -40,19 +40,14 @@ def test_pair_agrees_and_was_executed_from_the_top(chapter):
     stored = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4)
     for one, other in zip(script.cells, stored.cells, strict=True):
         assert (one.cell_type, one.source) == (other.cell_type, other.source), "run make sync"
-        assert all(one.metadata.get(k) == other.metadata.get(k) for k in ("tags", "mystnb"))
+        assert all(one.metadata.get(k) == other.metadata.get(k) for k in ("tags", "figure", "alt"))
     code = [cell for cell in stored.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     for cell in code:
         assert all(output.get("name") != "stderr" for output in cell.outputs)
         drawn = any("image/png" in output.get("data", {}) for output in cell.outputs)
-        assert drawn == ("mystnb" in cell.metadata)  # a figure that fails to render raises nothing
-        if drawn:
-            image, figure = cell.metadata.mystnb.image, cell.metadata.mystnb.figure
-            assert image.alt and figure.caption.endswith(f" <source-{figure.name}>`")
-        if not cell.metadata.get("tags"):  # a visible cell is there to be read
-            assert not re.search(r"^\s*(assert|quote)\b", cell.source, re.M)
-    assert [cell for cell in code if "hide-cell" in cell.metadata.get("tags", ())] == code[:1]
+        assert drawn == ("figure" in cell.metadata)  # a figure that fails to render raises nothing
+        assert "figure" not in cell.metadata or cell.metadata.alt
     assert f"notebooks/{chapter}\n" in (ROOT / "_toc.yml").read_text()
 
 
@@ -92,6 +87,15 @@ def test_a_quoted_number_keeps_its_digits(monkeypatch):
     monkeypatch.setattr(figures, "display", lambda data, **_: shown.extend(data.values()))
     figures.quote(a="0.10", b="1,000")
     assert list(map(ast.literal_eval, shown)) == ["0.10", "1,000"]  # as the role reads them
+
+
+def test_the_recipe_finds_the_exponents_of_three_types():
+    stored = (NOTEBOOKS / "recipes.ipynb").read_text(encoding="utf-8")  # nbval keeps it current
+    for name, exact in ("1/ν", 6 / 5), ("γ/ν", 26 / 15):
+        ((value, error),) = re.findall(rf"{name} = ([\d.]+)\((\d+)\), with", stored)
+        found = Quoted.parse(value, f"{int(error) / 10 ** len(value[2:])}")
+        assert abs(found.sigmas_from(exact)) < 4 < found.sigmas_from(1)
+    assert "cpotts_study" not in stored
 
 
 def test_one_version_everywhere():
