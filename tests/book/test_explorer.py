@@ -70,7 +70,48 @@ class Page:
         self[name].send_keys(Keys.ENTER)
 
     def settings(self, names: Iterable[str] = "qTz") -> list[float]:
-        return [float(str(self[name].get_property("value"))) for name in names]
+        return [float(str(self[f"{name}-value"].get_property("value"))) for name in names]
+
+    def enter(self, name: str, text: str) -> None:
+        self[f"{name}-value"].send_keys(Keys.CONTROL, "a", Keys.NULL, Keys.DELETE, text, Keys.ENTER)
+
+    def step(self) -> None:
+        sweeps = self.sweeps()
+        self.press("step")
+        self.wait_for(sweeps + 1)
+
+    def orange(self) -> float:
+        return self.browser.execute_script(ORANGE, self["box"])
+
+    def bounds(self, element: WebElement) -> dict[str, float]:
+        return self.browser.execute_script("return arguments[0].getBoundingClientRect()", element)
+
+    def scroll_to(self, element: WebElement, top: float = 450) -> None:
+        down = self.bounds(element)["top"] - top
+        self.browser.execute_script("scrollBy({top: arguments[0], behavior: 'instant'})", down)
+        self.let_frames_pass(2)
+
+    def point(self, element: WebElement, share: float = 0.5) -> tuple[float, float]:
+        """Return the place in the window that is so far across an element, and half way down."""
+        bounds = self.bounds(element)
+        return bounds["x"] + share * bounds["width"], bounds["y"] + bounds["height"] / 2
+
+    def mouse(self, action: str, x: float, y: float) -> None:
+        event = {"type": f"mouse{action}", "x": x, "y": y, "button": "left", "clickCount": 1}
+        self.browser.execute_cdp_cmd("Input.dispatchMouseEvent", event)
+
+    def click(self, element: WebElement) -> None:
+        for action in ("Pressed", "Released"):
+            self.mouse(action, *self.point(element))
+
+    def touch(self, x: float, y: float, across: float = 0, down: float = 0) -> None:
+        """Put a finger down, move it so far, and lift it."""
+        shares = [0.1, 0.3, 0.6, 1] if across or down else []
+        moves = [("touchMove", [{"x": x + t * across, "y": y + t * down}]) for t in shares]
+        for kind, points in [("touchStart", [{"x": x, "y": y}]), *moves, ("touchEnd", [])]:
+            event = {"type": kind, "touchPoints": points}
+            self.browser.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+        self.let_frames_pass(2)
 
     def sweeps(self) -> int:
         return int(re.findall(r"sweep (\d+)", self["readout"].text)[0])
@@ -78,10 +119,11 @@ class Page:
     def wait_for(self, sweeps: int) -> None:
         WebDriverWait(self.browser, 60, 0.02).until(lambda _: self.sweeps() >= sweeps)
 
-    def let_frames_pass(self) -> None:
+    def let_frames_pass(self, frames: int = 10) -> None:
         self.browser.execute_async_script(
-            "const wait = (n) => (n ? requestAnimationFrame(() => wait(n - 1)) : arguments[0]());"
-            "wait(10)"
+            "const wait = (n) => (n ? requestAnimationFrame(() => wait(n - 1)) : arguments[1]());"
+            "wait(arguments[0])",
+            frames,
         )
 
     def picture(self) -> str:
@@ -112,6 +154,17 @@ def page(browser: Chrome) -> Iterator[Page]:
     page.open()
     yield page
     assert not [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"]
+
+
+@pytest.fixture
+def phone(page: Page) -> Iterator[Page]:
+    """The page on a touch screen of 375 by 667."""
+    send = page.browser.execute_cdp_cmd
+    metrics = {"width": 375, "height": 667, "deviceScaleFactor": 1, "mobile": True}
+    send("Emulation.setDeviceMetricsOverride", metrics)
+    send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    yield page
+    send("Emulation.setTouchEmulationEnabled", {"enabled": False})
 
 
 def altered(right: str, wrong: str) -> str:
@@ -192,7 +245,7 @@ def test_the_factor_flips_the_box_and_is_set_back(page: Page) -> None:
         assert page.settings(["z", "factor"]) == [2, factor] and "factor" in page["note"].text
         page.press("step")
         page.wait_for(sweep)
-        assert (page.browser.execute_script(ORANGE, page["box"]) > 0.5) == (factor > 1)
+        assert (page.orange() > 0.5) == (factor > 1)
     for button in ("line", "critical"):
         page["factor"].send_keys(Keys.HOME)
         page.press(button)
@@ -304,3 +357,193 @@ def test_nucleation_starts_mixed_and_ends_ordered(page: Page) -> None:
     preset = PRESETS["nucleation"]
     rho, largest = page.sample(preset, [preset["z"]] * 200)
     assert largest[4] < 0.2 and largest[-1] > 0.8 and rho[-1] > 2 * rho[4]
+
+
+def test_the_flip_shows_after_the_nucleation_preset(page: Page) -> None:
+    page.press("nucleation")
+    Select(page["start"]).select_by_visible_text("ordered")
+    for name in "qT":
+        page[name].send_keys(Keys.HOME)
+    page["factor"].send_keys(Keys.RIGHT)
+    page.step()
+    assert page.orange() > 0.5
+
+
+def test_a_preset_ends_a_pause(page: Page) -> None:
+    page.open("no-preference")
+    page.press("run")
+    page.press("nucleation")
+    assert page["run"].text == "Pause" and not page["hint"].is_displayed()
+    page.wait_for(2)
+
+
+def test_a_paused_box_says_when_it_is_behind_the_controls(page: Page) -> None:
+    page.press("critical")  # reduced motion keeps it paused
+    assert "Press Run" in page["hint"].text
+    page.step()
+    assert not page["hint"].is_displayed()
+    page["T"].send_keys(Keys.RIGHT)
+    assert page["hint"].is_displayed()
+    page.press("run")
+    assert not page["hint"].is_displayed()
+
+
+def test_a_pause_in_mid_sweep_leaves_the_ramp_where_the_box_is(page: Page) -> None:
+    page.press("hysteresis")
+    page.step()
+    settings = page.settings()
+    # A clock that races ends each slice of work early, so the sweep is still under way.
+    script = "let now = 0; performance.now = () => (now += 6); for (const b of arguments) b.click()"
+    page.browser.execute_script(script, page["step"], page["run"], page["run"])
+    assert page.sweeps() == 1 and page.settings() == settings and not page["hint"].is_displayed()
+
+
+def test_the_factor_leaves_a_paused_box_alone(page: Page) -> None:
+    Select(page["start"]).select_by_visible_text("ordered")
+    picture = page.picture()
+    for keys in (Keys.LEFT, Keys.RIGHT * 2):
+        page["factor"].send_keys(keys)
+        assert page.picture() == picture
+
+
+def test_tabbing_through_the_controls_leaves_the_ramp_running(page: Page) -> None:
+    page.press("hysteresis")
+    page.press("run")
+    for _ in range(20):
+        ActionChains(page.browser, 0).send_keys(Keys.TAB).perform()
+        focused = page.browser.switch_to.active_element
+        if focused == page["diagram"]:
+            break
+        if focused.get_dom_attribute("id") in ("explorer-z", "explorer-z-value"):
+            # It keeps still, or a screen reader would speak every move.
+            value = focused.get_property("value")
+            page.wait_for(page.sweeps() + 6)
+            assert focused.get_property("value") == value
+    assert focused == page["diagram"]
+    assert page["trace"].get_dom_attribute("aria-label") == "Density against activity z"
+    settings = page.settings()
+    WebDriverWait(page.browser, 60, 0.02).until(lambda _: page.settings() != settings)
+
+
+@pytest.mark.parametrize("name", ["q", "z"])
+def test_a_vertical_swipe_on_a_slider_only_scrolls(phone: Page, name: str) -> None:
+    phone.press("hysteresis")
+    phone.scroll_to(phone[name])
+    before = phone.settings(), phone[name].get_property("value"), phone.picture()
+    phone.touch(*phone.point(phone[name], 0.7), across=4, down=-120)
+    WebDriverWait(phone.browser, 60, 0.02).until(lambda _: phone.bounds(phone[name])["top"] < 400)
+    assert (phone.settings(), phone[name].get_property("value"), phone.picture()) == before
+    assert phone["trace"].get_dom_attribute("aria-label") == "Density against activity z"
+
+
+def test_a_tap_and_a_sideways_drag_move_a_slider(phone: Page) -> None:
+    phone.scroll_to(phone["q"])
+    phone.touch(*phone.point(phone["q"]))
+    assert phone.settings("q") == [6]
+    phone.touch(*phone.point(phone["q"]), across=100, down=10)
+    assert phone.settings("q") == [10]
+
+
+def test_the_box_and_its_controls_fit_a_phone(phone: Page) -> None:
+    def in_view(name: str) -> bool:
+        script = """
+        const { left, right, top, bottom } = arguments[0].getBoundingClientRect();
+        const corners = [[left + 3, top + 3], [right - 3, bottom - 3]];
+        return corners.every((at) => arguments[0].contains(document.elementFromPoint(...at)));
+        """
+        return phone.browser.execute_script(script, phone[name])
+
+    phone.step()  # which takes the hint off the box
+    phone.scroll_to(phone["critical"], 60)  # just below the theme's header
+    names = [*PRESETS, "run", "step", "restart", "slow", "box", *SLIDERS, "start", "colour"]
+    assert [name for name in names if not in_view(name)] == []
+    assert phone.bounds(phone["box"])["width"] >= 220
+    for plot in ("trace", "diagram"):
+        phone.scroll_to(phone[plot], 350)
+        assert in_view(plot) and in_view("box")
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end", "pixels", "wanted"),
+    [("z", 0.15, 0.35, 1, {1.2, 2}), ("factor", 0.6, 0.85, 4, {0.99, 1, 1.01})],
+)
+def test_a_drag_reaches_the_values_of_the_text(
+    page: Page, name: str, start: float, end: float, pixels: int, wanted: set[float]
+) -> None:
+    page.open(width=375)
+    page.scroll_to(page[name])
+    (left, y), (right, _) = page.point(page[name], start), page.point(page[name], end)
+    reached = set()
+    page.mouse("Pressed", left, y)
+    for x in range(round(left), round(right), pixels):
+        page.mouse("Moved", x, y)
+        reached.update(page.settings([name]))
+    page.mouse("Released", right, y)
+    assert wanted <= reached
+
+
+def test_numbers_can_be_typed(page: Page) -> None:
+    Select(page["start"]).select_by_visible_text("ordered")
+    page.enter("z", "2")
+    for factor in (0.99, 1.01):
+        page.enter("factor", str(factor))
+        page.step()
+        assert page.settings(["z", "factor"]) == [2, factor]
+        assert (page.orange() > 0.5) == (factor > 1)
+    page.enter("z", "1.23")
+    assert page["z"].get_dom_attribute("aria-valuetext") == "1.23"
+    page["z"].send_keys(Keys.RIGHT)
+    assert page.settings("z") == [1.3]
+    page.enter("q", "2")
+    assert page.sweeps() == 2
+    page.enter("q", "10")
+    assert page.sweeps() == 0
+
+
+def test_a_bad_number_gives_way_to_a_good_one(page: Page) -> None:
+    cases = [("z", "", 1.65), ("z", "1e", 1.65), ("z", "1000", 8), ("z", "-1", 0.1)]
+    for name, text, value in [*cases, ("q", "3.4", 3), ("T", "0.33", 0.35)]:
+        page.enter(name, text)
+        assert page.settings([name]) == [value]
+    page.step()
+
+
+def test_the_note_names_the_z_that_the_button_goes_to(page: Page) -> None:
+    page.press("nucleation")  # the line is at 4.185, half way between two values
+    page.press("line")
+    assert f"z = {page.settings('z')[0]:.2f}," in page["note"].text
+
+
+def test_the_note_does_not_blame_the_factor_for_a_missing_line(page: Page) -> None:
+    page["q"].send_keys(Keys.RIGHT * 5)
+    page["factor"].send_keys(Keys.LEFT)
+    assert page["note"].text == "The book has no measured line for q = 7."
+
+
+def test_the_diagrams_labels_are_not_points_of_it(page: Page) -> None:
+    page.scroll_to(page["diagram"])
+    settings = page.settings()
+    labels = page["diagram"].find_elements("css selector", "text")
+    assert {"activity z", "q=10", "first order", "4"} <= {label.text for label in labels}
+    for label in labels:
+        page.click(label)
+        assert page.settings() == settings
+
+
+def test_a_slow_click_on_a_line_counts_during_the_ramp(page: Page) -> None:
+    page.press("hysteresis")
+    page.scroll_to(page["diagram"])
+    dot = page.point(page["diagram"].find_elements("css selector", ".chosen circle")[3])
+    page.press("run")
+    page.mouse("Pressed", *dot)
+    page.wait_for(page.sweeps() + 2)
+    page.mouse("Released", *dot)
+    assert page.settings("T") == [2]
+
+
+def test_the_exercise_of_removing_a_type(page: Page) -> None:
+    def commonest(factor: float) -> float:
+        counts = page.count(ck.Model(3, 1.8, 0, SIDE, field=[factor, 1, 1]), 200)[100:]
+        return (counts.max(axis=1) / counts.sum(axis=1)).mean()
+
+    assert commonest(1) < 0.6 and commonest(0) > 0.8
