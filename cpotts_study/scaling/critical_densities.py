@@ -14,14 +14,14 @@ from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.scaling import critical_points
 
 CASES = tuple((q, T) for T in (0, 0.5) for q in (2, 3, 4))
-#: The powers of 1 / L by which the midpoint may drift: the best guess, then its rivals.
+#: The powers of 1 / L by which the midpoint may drift: the best guess, then the alternatives.
 _POWERS = (2, 1, 3)
 
 
 def midpoint(box: Box) -> Estimate:
     """Return the mean of the densities given no wrapping and given wrapping both ways.
 
-    Both are read at the box's own balance, so the error includes that of z.
+    Both are read at the box's pseudo-critical activity, so the error includes that of z.
     """
 
     def middle(ensemble: Ensemble) -> float:
@@ -38,7 +38,7 @@ def _sides(boxes: Sequence[Box]) -> Array:
 
 @functools.cache
 def by_midpoint(q: float, T: float) -> tuple[Budget, Misfit]:
-    """Fit the midpoints by ρ_c + a / L². Rivals change the power, or drop the smallest box."""
+    """Fit the midpoints by ρ_c + a / L². Other fits change the power, or drop the smallest box."""
     boxes = critical_points.boxes(q, T)
     L, middles = _sides(boxes), [midpoint(box) for box in boxes]
     (best, misfit), *rivals = (

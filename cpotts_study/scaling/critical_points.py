@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from cpotts.analysis.balance import Box, Budget, balance_point, barrier  # noqa: F401 (released names)
-from cpotts.analysis.fitting import corrected_limit, corrected_power, linear_fit, propagated  # noqa: F401 (released names)
+from cpotts.analysis.fitting import Misfit, corrected_limit, corrected_power, linear_fit, propagated  # noqa: F401 (released names)
 from cpotts.analysis.pressure import Coexistence, equal_pressures
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
@@ -19,6 +19,7 @@ from cpotts.analysis.statistics import (
     fit_power,
 )
 from cpotts_study.book_data import archived
+from cpotts_study.scaling import _misfits
 from cpotts_study.scaling.cubes import (  # noqa: F401 (released names)
     ISING_NU_3D,
     cubes,
@@ -41,7 +42,7 @@ def drift_fit(sizes: list[Box], power: float = 3) -> tuple[Estimate, Estimate, f
 
 
 def extrapolate(sizes: list[Box]) -> Budget:
-    """Take the balance points to L = ∞ by finite-size scaling.
+    """Take the pseudo-critical activities to L = ∞ by finite-size scaling.
 
     The drift's power is not known, so the systematic error is the largest shift when it is
     2 or 4 and not 3, or when the smallest of three or more boxes is left out.
@@ -128,3 +129,12 @@ def corrected_exponents(sizes: list[Box], omega: float) -> tuple[Estimate, Estim
     sides = [box.L for box in sizes]
     inverse, _ = corrected_power(sides, [box.steepness() for box in sizes], omega)
     return 1 / inverse, corrected_power(sides, [box.largest() for box in sizes], omega)[0]
+
+
+def universal_numbers(sizes: list[Box], omega: float) -> tuple[list[Estimate], list[Misfit]]:
+    """Return ν, the fractal dimension and P₁, each with a correction in L^(-ω), and their χ²."""
+    sides, partial = [float(box.L) for box in sizes], [box.wrapping(1) for box in sizes]
+    limit, _ = corrected_limit(sides, partial, omega)
+    of_limit = _misfits.of_line([L**-omega for L in sides], partial)
+    found = [*corrected_exponents(sizes, omega), limit]
+    return found, [*_misfits.of_exponents(sizes, omega), of_limit]
