@@ -1,4 +1,4 @@
-"""The first-order length 1 / (2σ) of five types, from where it shows to where it is huge."""
+"""The correlation length at coexistence of five types, 1 / (2σ), by a data collapse."""
 
 import functools
 import math
@@ -44,7 +44,7 @@ OPTIONS = {
 
 
 def interface_costs(T: float, by_valley: bool) -> list[Estimate]:
-    """Return each box's free-energy barrier or log(L / P₁). Both tend to 2σL plus a constant."""
+    """Return each box's free-energy barrier or ln(L / P₁). Both tend to 2σL plus a constant."""
     return [
         box.valley if by_valley else Estimate(math.log(box.L / p.value), p.error / p.value)
         for box in flow.boxes(5, T)
@@ -56,7 +56,7 @@ def direct_length(T: float, by_valley: bool = False, count: int = 3) -> Estimate
     """Return 1 / (2σ) from the slope of the costs in the largest boxes."""
     sides = [box.L for box in flow.boxes(5, T)[-count:]]
     slope = fit_line(sides, *np.transpose(interface_costs(T, by_valley)[-count:]))[1]
-    return Estimate(1.0, 0.0).over(slope)
+    return 1 / slope
 
 
 class Collapse:
@@ -136,14 +136,14 @@ def collapses() -> dict[str, Collapse]:
 
 
 def log_length(T: float) -> Budget:
-    best, *rivals = (collapse.log_length(T) for collapse in collapses().values())
-    return with_rivals(best, (rival.value for rival in rivals), "flow")
+    best, *others = (collapse.log_length(T) for collapse in collapses().values())
+    return with_rivals(best, (other.value for other in others), "flow")
 
 
 def length(T: float) -> Estimate:
     """Return 1 / (2σ). The relative error is that of the logarithm."""
     value, error = log_length(T).total
-    return Estimate(1.0, error).scaled(math.exp(value))
+    return Estimate(1.0, error) * math.exp(value)
 
 
 def rounded(length: Estimate) -> str:
@@ -154,13 +154,13 @@ def rounded(length: Estimate) -> str:
     return f"{round(length.value, digits):.0f} ± {round(length.error, digits):.0f}"
 
 
-def _chance_in(L: float, T: float) -> Estimate:
+def one_direction_in(L: float, T: float) -> Estimate:
     """Return the P₁ that the common curve gives a box."""
-    best, *rivals = (collapse.chance(T, L) for collapse in collapses().values())
-    return with_rivals(best, (rival.value for rival in rivals), "flow").total
+    best, *others = (collapse.chance(T, L) for collapse in collapses().values())
+    return with_rivals(best, (other.value for other in others), "flow").total
 
 
-def _fitted_valley(
+def _fitted_barrier(
     L: float, T: float, smallest: float = 12, power: float = 2, window: float = 1.5
 ) -> Estimate:
     """Fit a + b ln x + c x and a power of 1 / L to the barriers of boxes with a like x."""
@@ -176,7 +176,7 @@ def _fitted_valley(
     offsets, doubts, sides, values, errors = np.transpose(rows)
     terms = [offsets**0, offsets, np.expm1(offsets) - offsets, sides**-power - L**-power]
     depth, misfit = first_coefficient(terms, list(map(Estimate, values, errors)))
-    if misfit.chance < 0.01:
+    if misfit.p_value < 0.01:
         raise ValueError(
             f"the barriers near L = {L:g} at T = {T:g} reject their fit: χ² = {misfit}"
         )
@@ -184,8 +184,11 @@ def _fitted_valley(
     return Estimate(depth.value, math.hypot(depth.error, slope * doubts[abs(offsets).argmin()]))
 
 
-def valley_in(L: float, T: float) -> Estimate:
+def barrier_in(L: float, T: float) -> Estimate:
     """Return the free-energy barrier of a large box, from small ones of a like L / length."""
     choices = ({"smallest": 8, "window": 1}, {"power": 1}, {"power": 3}, {"window": 1})
-    rivals = (_fitted_valley(L, T, **choice).value for choice in choices)
-    return with_rivals(_fitted_valley(L, T), rivals, "flow").total
+    others = (_fitted_barrier(L, T, **choice).value for choice in choices)
+    return with_rivals(_fitted_barrier(L, T), others, "flow").total
+
+
+valley_in = barrier_in  # a released name

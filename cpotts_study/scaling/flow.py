@@ -1,4 +1,4 @@
-"""Step scaling: how P₁, the chance to wrap in just one direction, changes when L doubles."""
+"""Step scaling: how P₁, the probability of wrapping in one direction, changes as L doubles."""
 
 import functools
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from cpotts.transitions.boxes import BoxRuns
 from cpotts_study.book_data import archived
 
 CAMPAIGNS = ("balance", "flow", "fractional", "tricritical")
-#: Each campaign's boxes (q, T, L) that are under 50 τ. They are left out, as their chapters say.
+#: Each campaign's boxes (q, T, L) that are under 50 τ. They are left out; see budget_order.
 _TOO_SHORT: dict[str, list[tuple[float, float, float]]] = {
     "flow": [(3, 8, 16), (5, 1.65, 24)],
 }
@@ -26,7 +26,7 @@ def _is_long(reading: Reading | None) -> bool:
 
 
 def read_boxes(runs: Archive) -> list[Reading]:
-    """Return what each box of one q and T shows at its balance point, by rising L."""
+    """Return what each box of one q and T shows at its pseudo-critical z, by rising L."""
     found = {L: BoxRuns(tuple(runs.select(L=L))).reading for L in runs.values("L")}
     if unread := [L for L, reading in found.items() if not _is_long(reading)]:
         raise ValueError(f"the runs at L = {unread} cross too rarely to be read: {runs[0].spec}")
@@ -106,7 +106,7 @@ OPTIONS = {
 
 
 def choices(q: float) -> list[Options]:
-    """Return the main choices and their rivals, which are the same for every q."""
+    """Return the main choices and the alternatives, which are the same for every q."""
     return [*OPTIONS.values()]
 
 
@@ -157,14 +157,14 @@ class Curve:
 @functools.cache
 def feature(q: float, name: str) -> Budget:
     """Return a curve's "peak", "height", "lower_zero" or "upper_zero"."""
-    data, (main, *rivals) = chances(q), choices(q)
+    data, (main, *alternatives) = chances(q), choices(q)
     (best,) = propagated(lambda v: getattr(Curve(q, main, v), name)(), data.values, data.errors)
-    others = (getattr(Curve(q, options), name)() for options in rivals)
+    others = (getattr(Curve(q, options), name)() for options in alternatives)
     return with_rivals(best, others, "flow", Curve(q, main).misfit)
 
 
 def doublings_to_pass(q: float, chance: float, height: float) -> int:
-    """Count the doublings that take P₁ down to 0.1, if the curve's top had this negative height."""
+    """Count the doublings that take P₁ down to 0.1, if the maximum had this negative height."""
     curve, count = Curve(q, Options()), 0
     if height >= 0:
         raise ValueError(f"height must be negative for P₁ to pass, not {height}")

@@ -1,4 +1,4 @@
-"""Wrapping on the square lattice, whose first-order length is known, to calibrate the flow.
+"""Wrapping on the square lattice, whose correlation length is known, to calibrate the flow.
 
 ``python -m cpotts_study.scaling.lattice`` remakes the table, by Swendsen–Wang sweeps of the Potts
 model on an L × L torus at its self-dual point. It shares no code with the kernel.
