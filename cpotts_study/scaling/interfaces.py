@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from cpotts.analysis.balance import Budget, balance_point
@@ -13,6 +14,7 @@ from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate, fit_line, jackknife_error
 from cpotts.analysis.weights import flat_range
 from cpotts_study.book_data import archived
+from cpotts_study.scaling import critical_points
 
 CASES = [(q, T) for q in (10, 50) for T in (0, 0.5)]
 
@@ -60,8 +62,8 @@ class TwoPhaseBox:
         return self._whole_range[n] / volume, np.log(whole[n] * volume), error
 
     @functools.cached_property
-    def depth(self) -> Estimate:
-        """The free-energy barrier: how far log P(N) lies below its peaks, half-way between them."""
+    def barrier(self) -> Estimate:
+        """The free-energy barrier: how far ln P(N) lies below its peaks, half-way between them."""
         law = self._law(self.histograms.whole)
         middle = int(law @ self._whole_range)
         low, high = law[:middle].argmax(), middle + law[middle:].argmax()
@@ -73,9 +75,14 @@ class TwoPhaseBox:
 
         return self.histograms.estimate(depth)
 
+    @property
+    def depth(self) -> Estimate:
+        """The same as ``barrier``."""
+        return self.barrier
+
     @functools.cached_property
     def strip_cost(self) -> Estimate:
-        """log(L / P₁), with P₁ the chance to wrap in just one direction, at equal weights."""
+        """ln(L / P₁), at the z where order and disorder are equally probable."""
         return self.histograms.estimate(lambda e: np.log(self.L / e.wrapping(self._root(e, 1))[1]))
 
 
@@ -87,7 +94,7 @@ def boxes(q: int, T: float) -> list[TwoPhaseBox]:
 def half_slope(sizes: list[TwoPhaseBox], cost: Callable[[TwoPhaseBox], Estimate]) -> Estimate:
     """Fit cost = a + 2 σ L, and return σ."""
     values, errors = np.transpose([cost(box) for box in sizes])
-    return fit_line([box.L for box in sizes], values, errors)[1].scaled(0.5)
+    return fit_line([box.L for box in sizes], values, errors)[1] / 2
 
 
 @functools.cache
@@ -97,13 +104,13 @@ def tension(q: int, T: float) -> Budget:
     The systematic error is the largest shift on taking two boxes or four, or strips for barriers.
     """
     sizes = boxes(q, T)
-    best, *others = (half_slope(sizes[-count:], lambda box: box.depth) for count in (3, 2, 4))
+    best, *others = (half_slope(sizes[-count:], lambda box: box.barrier) for count in (3, 2, 4))
     others.append(half_slope(sizes[-3:], lambda box: box.strip_cost))
-    return Budget(*best, max(abs(other.value - best.value) for other in others), "valley depths")
+    return Budget(*best, max(abs(other.value - best.value) for other in others), "barriers")
 
 
 def critical_activity(q: int, T: float) -> Budget:
-    """Return the mean balance point of the three largest boxes.
+    """Return the mean pseudo-critical activity of the three largest boxes.
 
     The systematic error is the larger shift on taking two boxes or four.
     """
@@ -114,3 +121,23 @@ def critical_activity(q: int, T: float) -> Budget:
 
     best, *others = (mean(boxes(q, T)[-count:]) for count in (3, 2, 4))
     return Budget(*best, max(abs(other.value - best.value) for other in others), "weights")
+
+
+def first_order_table() -> pd.DataFrame:
+    """Return z_c, the coexisting densities, their jump and the tension, each with its error."""
+    rows = []
+    for q, T in CASES:
+        phases = critical_points.coexistence(q, T)
+        estimates = {
+            "z_c": critical_points.best(q, T).total,
+            "disordered_density": phases.disordered_density,
+            "ordered_density": phases.ordered_density,
+            "jump": phases.jump,
+            "tension": tension(q, T).total,
+        }
+        row: dict[str, float] = {"q": q, "T": T}
+        for name, (value, error) in estimates.items():
+            digits = 4 if name == "tension" else 5  # another machine gives other last digits
+            row |= {name: round(value, digits), f"{name}_error": round(error, digits)}
+        rows.append(row)
+    return pd.DataFrame(rows)
