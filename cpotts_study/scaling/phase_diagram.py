@@ -4,27 +4,29 @@ import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from cpotts.analysis.balance import Reading
 from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.results import Result
 from cpotts.analysis.statistics import Estimate
 from cpotts.transitions.drift import Limit, coexisting_densities, critical_activity
 from cpotts.transitions.order import COMPARISON, MEASURED, NONE, SIGNIFICANT, Verdict, judge
-from cpotts_study.book_data import archived
+from cpotts_study.book_data import DATA, _need_checkout, archived
 from cpotts_study.scaling import critical_points, flow, interfaces, searches, tricritical
 from cpotts_study.scaling.coexisting import PureBox, pure_boxes
 
 TYPES = (2, 3, 4, 5, 10)
 FIRST, CONTINUOUS = 1, 2
 FLOW = "flow"
-_POOR_FIT = 0.01  # a chance of χ²
+_POOR_FIT = 0.01  # a p-value
 
 
 class Point(NamedTuple):
     q: float
     T: float
     z: Estimate
-    #: 1 or 2, or None within three errors of a tricritical point.
+    #: 1 or 2, or None within three standard errors of a tricritical point.
     order: int | None
     #: What the point's own boxes say, by the rules of ``cpotts locate``.
     verdict: Verdict
@@ -53,6 +55,19 @@ class Point(NamedTuple):
         if self.q == 5:
             return FLOW
         return "assumed" if self.verdict.order == "undecided" else COMPARISON
+
+
+class Row(NamedTuple):
+    """What ``phase_diagram.csv`` keeps of a :class:`Point`."""
+
+    q: float
+    T: float
+    z: Estimate
+    order: int
+    basis: str
+    densities: tuple[Estimate, Estimate] | None
+    jump: Estimate | None
+    density_box: float | None
 
 
 def order(q: float, T: float) -> int | None:
@@ -103,7 +118,7 @@ def _from_headline(point: Point) -> Point:
     boxes = critical_points.boxes(q, T)
     freedom = len(boxes) - 2
     misfit = Misfit(critical_points.drift_fit(boxes)[2] * freedom, freedom)
-    return point._replace(z=best.total, largest_box=boxes[-1].L, poor=misfit.chance < _POOR_FIT)
+    return point._replace(z=best.total, largest_box=boxes[-1].L, poor=misfit.p_value < _POOR_FIT)
 
 
 def _with_pure_phases(point: Point, searched: Sequence[Result] = ()) -> Point:
@@ -135,3 +150,21 @@ def line(q: float) -> list[Point]:
 
 def points() -> list[Point]:
     return [point for q in TYPES for point in line(q)]
+
+
+def stored() -> list[Row]:
+    """Read the table that is made of :func:`points`, which spares the analysis of every box."""
+    _need_checkout()
+    rows = []
+    for row in pd.read_csv(DATA / "phase_diagram.csv").to_dict("records"):
+        sparse, dense, jump = (
+            Estimate(row[name], row[f"{name}_error"])
+            for name in ("disordered_density", "ordered_density", "jump")
+        )
+        z = Estimate(row["z_c"], row["error"])
+        found = Row(row["q"], row["T"], z, row["order"], row["order_basis"], None, None, None)
+        if pd.notna(row["jump"]):
+            box = row["density_box"]
+            found = found._replace(densities=(sparse, dense), jump=jump, density_box=box)
+        rows.append(found)
+    return rows

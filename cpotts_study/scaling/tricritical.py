@@ -41,16 +41,25 @@ def temperatures(q: float) -> list[float]:
     return archived("tricritical").select(q=q).values("T")
 
 
+@functools.cache
+def _nearby(q: float) -> flow.Chances:
+    """Return P₁ at the temperatures around the tricritical one, and read no other box."""
+    rows = [(T, box.L, *box.partial_wrapping) for T in temperatures(q) for box in flow.boxes(q, T)]
+    return flow.Chances(*np.transpose(rows))
+
+
 class Lines:
     """Each box's P₁ as a parabola in ln T, near the tricritical point.
 
     Three temperatures would fix a parabola exactly, so the small curvatures are taken to be
-    linear in ln L. ``values`` replace the measured chances, so that errors can be propagated.
-    ``misfit`` is the χ² per degree of freedom.
+    linear in ln L. ``values`` replace the measured P₁ of ``data``, by default all boxes of this q,
+    so that errors can be propagated. ``misfit`` is the χ² per degree of freedom.
     """
 
-    def __init__(self, q: float, values: Array | None = None) -> None:
-        data, self.middle = flow.chances(q), temperatures(q)[1]
+    def __init__(
+        self, q: float, values: Array | None = None, data: flow.Chances | None = None
+    ) -> None:
+        data, self.middle = data or flow.chances(q), temperatures(q)[1]
         used = np.isin(data.T, temperatures(q))
         values = (data.values if values is None else values)[used]
         L, u, errors = data.L[used], np.log(data.T[used] / self.middle), data.errors[used]
@@ -80,6 +89,11 @@ class Lines:
         return math.exp(linear_fit([1, drift], logs[used], noise[used])[0][0])
 
 
+def fitted_lines(q: float, values: Array | None = None) -> Lines:
+    """Return the same as ``Lines(q)``, from only the boxes that enter it."""
+    return Lines(q, values, _nearby(q))
+
+
 def fixed_chance(curve: flow.Curve, q: float) -> float:
     """Return the measured fixed point of P₁. At q = 4 the curve only touches zero."""
     return curve.peak() if q == 4 else curve.lower_zero()
@@ -87,8 +101,8 @@ def fixed_chance(curve: flow.Curve, q: float) -> float:
 
 def by_size(q: float) -> list[Estimate]:
     """Return the T at which each box has the Coulomb gas's tricritical P₁."""
-    data, chance = flow.chances(q), tricritical_wrapping(q)[1]
-    return propagated(lambda v: Lines(q, v).reaching(chance), data.values, data.errors)
+    data, fixed = _nearby(q), tricritical_wrapping(q)[1]
+    return propagated(lambda v: fitted_lines(q, v).reaching(fixed), data.values, data.errors)
 
 
 def predicted(q: float, T: float, L: float, values: Array) -> float:
@@ -105,10 +119,10 @@ def predicted(q: float, T: float, L: float, values: Array) -> float:
 @functools.cache
 def by_theory(q: float) -> Budget:
     """Return the T at which P₁ has the Coulomb gas's tricritical value."""
-    data, chance, (main, *rivals) = flow.chances(q), tricritical_wrapping(q)[1], OPTIONS.values()
-    (best,) = propagated(lambda v: Lines(q, v).limit(chance, main), data.values, data.errors)
-    lines = Lines(q)
-    others = (lines.limit(chance, options) for options in rivals)
+    data, fixed, (main, *alternatives) = _nearby(q), tricritical_wrapping(q)[1], OPTIONS.values()
+    (best,) = propagated(lambda v: fitted_lines(q, v).limit(fixed, main), data.values, data.errors)
+    lines = fitted_lines(q)
+    others = (lines.limit(fixed, options) for options in alternatives)
     return with_rivals(best, others, "Coulomb-gas value", lines.misfit)
 
 
@@ -165,10 +179,10 @@ def scaling(q: float, name: str, T: float | None = None) -> dict[float, Estimate
 
     ``T`` is by default the tricritical one.
     """
-    at, data = T or by_theory(q).value, flow.chances(q)
+    at, data = T or by_theory(q).value, _nearby(q)
     if name == "slope":
-        slopes = propagated(lambda v: Lines(q, v).slopes(at), data.values, data.errors)
-        return dict(zip(Lines(q).sides, slopes, strict=True))
+        slopes = propagated(lambda v: fitted_lines(q, v).slopes(at), data.values, data.errors)
+        return dict(zip(fitted_lines(q).sides, slopes, strict=True))
 
     def interpolate(values: Array) -> float:
         return math.exp(Polynomial.fit(np.log(temperatures(q)), np.log(values), 2)(math.log(at)))
@@ -188,8 +202,8 @@ def exponent(q: float, name: str) -> Budget:
         used = sides >= options.smallest
         return power_with_correction(sides[used], values[used], errors[used], options.power)
 
-    main, rivals = Options(6), (Options(4), Options(8), Options(6, 1.5), Options(6, 3))
+    main, others = Options(6), (Options(4), Options(8), Options(6, 1.5), Options(6, 3))
     (best,) = propagated(lambda v: fit(main, v)[0], values, errors)
     hotter = np.array([y.value for y in scaling(q, name, sum(by_theory(q).total)).values()])
     best = Estimate(best.value, math.hypot(best.error, fit(main, hotter)[0] - best.value))
-    return with_rivals(best, (fit(options)[0] for options in rivals), "power law", fit(main)[1])
+    return with_rivals(best, (fit(options)[0] for options in others), "power law", fit(main)[1])

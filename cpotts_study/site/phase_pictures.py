@@ -1,5 +1,6 @@
 """Draw the phase diagram, for its chapter and for the front page."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -17,6 +18,7 @@ from cpotts_study.site.figures import COLOURS, plot_estimates, use_style
 
 _TICKS = (0, 0.5, 1, 2, 4, 8)
 _Look = dict[str, Any]
+_Points = Sequence[phase_diagram.Point | phase_diagram.Row]
 _FACES: dict[int, _Look] = {
     phase_diagram.FIRST: {},
     phase_diagram.CONTINUOUS: {"markerfacecolor": "white"},
@@ -42,18 +44,19 @@ def _key(ax: Axes, **options: Any) -> None:
     ax.legend([Line2D([], [], **look) for look in looks.values()], list(looks), **options)
 
 
-def draw_lines(ax: Axes) -> None:
+def draw_lines(ax: Axes, points: _Points = ()) -> None:
     """Draw the scaled activity λ at the transition against T, for each q."""
     for style, q in enumerate(phase_diagram.TYPES):
-        points, limit = phase_diagram.line(q), mean_field.transition(q).activity
-        places = [pair_weight(point.T) for point in points]
-        heights = [point.z.scaled(mean_field.scale(point.T)) for point in points]
+        line = [point for point in points or phase_diagram.line(q) if point.q == q]
+        limit = mean_field.transition(q).activity
+        places = [pair_weight(point.T) for point in line]
+        heights = [point.z * mean_field.scale(point.T) for point in line]
         look: _Look = {"color": COLOURS[style]}
         ax.plot(places, [height.value for height in heights], linewidth=0.8, **look)
         ax.plot([places[-1], 1], [heights[-1].value, limit], ":", linewidth=0.8, **look)
         ax.plot(1, limit, "<", **look)
         ax.text(1.03, limit, f"$q = {q}$", va="center", **look)
-        for point, place, height in zip(points, places, heights, strict=True):
+        for point, place, height in zip(line, places, heights, strict=True):
             if point.order:
                 plot_estimates(ax, [place], [height], style, marker="o", **_FACES[point.order])
         if q in tricritical.TYPES:
@@ -64,7 +67,7 @@ def draw_lines(ax: Axes) -> None:
     _key(ax, loc="lower left", columnspacing=0.6, handletextpad=0.1, labelspacing=0.3)
 
 
-def draw_map(ax: Axes) -> None:
+def draw_map(ax: Axes, points: _Points = ()) -> None:
     """Draw the order in the plane of q and T."""
     known = [pair_weight(tricritical.by_theory(q).value) for q in tricritical.TYPES]
     # The critical and the tricritical point merge as √(4 - q).
@@ -78,7 +81,7 @@ def draw_map(ax: Axes) -> None:
     ax.fill([*qs, 4, 12, 12], [*border(qs), 0, 0, 1], color="#F3DDC4", linewidth=0)
     ax.plot(guessed, border(guessed), ":", color="black")
     ax.plot(measured, border(measured), [4, 4], [0, known[-1]], color="black")
-    for point in phase_diagram.points():
+    for point in points or phase_diagram.points():
         if point.order:
             look: _Look = {"color": "#666666", "markersize": 3, "clip_on": False}
             ax.plot(point.q, pair_weight(point.T), "o", **look | _FACES[point.order])
