@@ -65,12 +65,15 @@ def phases(rho: Array) -> Array:
     return reached[last]
 
 
-def dwell_time(rho: Array) -> Estimate:
-    """Return the tunnelling time: the sweeps between changes of phase, which are nearly Poisson."""
+def tunnelling_time(rho: Array) -> Estimate:
+    """Return the mean number of sweeps between changes of phase, which are nearly Poisson."""
     changes = int((abs(np.diff(phases(rho))) == 2).sum())
     if changes == 0:
         raise ValueError("the run never changed phase")
     return Estimate(len(rho) / changes, len(rho) / changes**1.5)
+
+
+dwell_time = tunnelling_time  # the released name
 
 
 def melting_times() -> list[int | None]:
@@ -134,6 +137,7 @@ def peak_misfits(q: int) -> tuple[float, float]:
     return power[2], fit_line(log_sides, heights, errors)[2]
 
 
+@functools.cache
 def wide_scan(q: int, T: float) -> tuple[Array, list[Estimate], Array]:
     """Return z, the compressibility ρ′ and the mean number of wrapping directions, at every z."""
     runs = sorted(archived("wide_scan").select(q=q, T=T), key=lambda run: run.spec.z)
@@ -150,7 +154,7 @@ def scan_ratio() -> Estimate:
             autocorrelation_estimate(runs.one(q=q, sampler=sampler).series("rho"))
             for sampler in ("random-scan", "systematic")
         )
-        ratios.append(random.over(systematic))
+        ratios.append(random / systematic)
     values, errors = np.transpose(ratios)
     return Estimate(np.average(values, weights=errors**-2), (errors**-2).sum() ** -0.5)
 
