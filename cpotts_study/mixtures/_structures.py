@@ -1,4 +1,4 @@
-"""g(r) and S(k) for the chapter on other potentials, from runs that are too long to make there.
+"""g(r) and S(k) for the appendix on other potentials, from runs that are too long to make there.
 
 ``make sync`` stores them, and ``make test`` makes them again.
 """

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import pandas as pd
 
 from cpotts.analysis import exact
 from cpotts.analysis._blocks import error_factor
@@ -36,7 +37,7 @@ def boxes(q: int, d: int, core: float) -> list[Box]:
 
 @functools.cache
 def readings(q: int, d: int, core: float) -> list[Reading]:
-    """Return what each box shows at its balance, with errors enlarged as in ``cpotts locate``."""
+    """Return what each box shows at its pseudo-critical z, with errors as in ``cpotts locate``."""
     return [_calibrated(box.reading()) for box in boxes(q, d, core)]
 
 
@@ -57,7 +58,7 @@ def _measured(d: int, core: float, measure: Callable[[Box], Estimate]) -> list[E
 def activity(d: int, core: float) -> tuple[Estimate, Misfit]:
     """Return z_c of two types, by the rules of ``cpotts locate``.
 
-    In space the smallest cube is left out, and the shift that it would bring counts as error.
+    For d = 3 the smallest cube is left out, and the shift that it would bring counts as error.
     """
     whole, misfit = all_boxes(d, core)
     if d == 2:
@@ -67,7 +68,7 @@ def activity(d: int, core: float) -> tuple[Estimate, Misfit]:
 
 
 def all_boxes(d: int, core: float) -> tuple[Estimate, Misfit]:
-    """Return z_c from all five boxes. In space, χ² rejects one of these fits."""
+    """Return z_c from all five boxes. For d = 3, χ² rejects one of these fits."""
     return _drift(readings(2, d, core), d)
 
 
@@ -92,9 +93,9 @@ def _balanced_density(box: Box) -> Estimate:
 
 @functools.cache
 def density(d: int, core: float) -> tuple[Estimate, Misfit]:
-    """Return ρ_c from ρ_L = ρ_c + L^(1/ν - d) (a + b L^(-ω)), with each box at its own balance.
+    """Return ρ_c from ρ_L = ρ_c + L^(1/ν - d) (a + b L^(-ω)), each box at its pseudo-critical z.
 
-    The jackknife moves the balance too, so the activity's error is included. The rival fits have
+    The jackknife moves that activity too, so its error is included. The alternative fits have
     half and twice the power ω.
     """
     sides = np.array([box.L for box in boxes(2, d, core)], float)
@@ -109,6 +110,15 @@ def density(d: int, core: float) -> tuple[Estimate, Misfit]:
     others = (rival.value for rival, _ in rivals)
     budget = with_rivals(best, others, "extrapolation", misfit.chi_squared / misfit.freedom)
     return budget.total, misfit
+
+
+def critical_table() -> pd.DataFrame:
+    """Return z_c and ρ_c of two types for each diameter of the core, with their errors."""
+    rows = [
+        (d, core, *activity(d, core)[0], *density(d, core)[0]) for d in (2, 3) for core in CORES
+    ]
+    columns = ["d", "core", "z_c", "z_c_error", "rho_c", "rho_c_error"]
+    return pd.DataFrame(rows, columns=columns).round(5)  # another machine gives other last digits
 
 
 def searched(d: int, core: float) -> Estimate:
@@ -139,7 +149,7 @@ def _log(y: Estimate) -> Estimate:
 
 
 def ising(d: int) -> tuple[Estimate | float | None, ...]:
-    """Return the Ising class's P₁, ν and dimension. We know of no published P₁ in space."""
+    """Return the Ising class's P₁, ν and dimension. We know of no published P₁ for d = 3."""
     if d == 2:
         return exact.critical_wrapping(2)[1], *exact.critical_exponents(2)
     return None, published("ising_nu"), (d + 2 - published("ising_eta")) / 2

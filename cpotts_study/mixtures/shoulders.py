@@ -17,7 +17,7 @@ from cpotts_study.scaling.critical_points import corrected_exponents, corrected_
 from cpotts_study.scaling.flow import Curve, Options, read_boxes
 
 HEIGHT = 0.6  # of the shoulder
-CORES = (0.5, 0.25)
+CORES = (0.5, 0.25)  # diameters
 #: The potential and T at which two and three types were run.
 CASES = {"ramp": ("ramp", 0.5), "shoulder": (f"0.5:inf 1:{HEIGHT}", 1.0)}
 
@@ -46,14 +46,17 @@ def activity(q: int, case: str) -> Estimate:
     return Estimate(limit.value, limit.error)
 
 
-def limiting_chance(q: int, case: str) -> Budget:
-    """Extrapolate P₁ with its correction to scaling. A rival fit leaves out the smallest box."""
+def limiting_wrapping(q: int, case: str) -> Budget:
+    """Extrapolate P₁ with its correction to scaling. An alternative leaves out the smallest box."""
     sides, chances = zip(*((box.L, box.partial_wrapping) for box in boxes(q, case)), strict=True)
     best, rival = (
         corrected_limit(list(sides[first:]), list(chances[first:]), exact.correction_exponent(q))[0]
         for first in (0, 1)
     )
     return with_rivals(best, [rival.value], "extrapolation")
+
+
+limiting_chance = limiting_wrapping  # a released name
 
 
 def _all_misfits(q: int, case: str) -> list[Misfit]:
