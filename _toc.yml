@@ -1,43 +1,42 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: In brief
+    chapters:
+      - file: notebooks/results
   - caption: The model and the method
     chapters:
       - file: notebooks/model
-      - file: book/explorer
+        sections:
+          - file: book/explorer
       - file: notebooks/random_cluster
       - file: notebooks/algorithm
-      - file: notebooks/validation
       - file: notebooks/dissociation
   - caption: The paper's simulations
     chapters:
-      - file: notebooks/first_order
-      - file: notebooks/critical_activity
-      - file: notebooks/pure_phases
+      - file: notebooks/coexistence
+      - file: notebooks/papers_table
   - caption: Beyond the paper
     chapters:
-      - file: notebooks/wrapping_balance
-      - file: notebooks/equal_pressures
-      - file: notebooks/sharper
-      - file: notebooks/weighted_sweeps
-      - file: notebooks/universality
-      - file: notebooks/invaded
-  - caption: Where the order changes
+      - file: notebooks/finite_size_scaling
+      - file: notebooks/strong_transitions
+      - file: notebooks/four_and_five
+      - file: notebooks/temperature
+      - file: notebooks/widom_rowlinson
+      - file: notebooks/open_problems
+  - caption: Appendices
     chapters:
-      - file: notebooks/flow
-      - file: notebooks/first_order_length
-      - file: notebooks/tricritical
-      - file: notebooks/phase_diagram
-      - file: notebooks/space
+      - file: notebooks/validation
       - file: notebooks/other_potentials
-  - caption: Other models of the family
-    chapters:
-      - file: notebooks/liquid_vapour
-      - file: notebooks/walls_interfaces
-      - file: notebooks/particle_size
-  - caption: Summary
-    chapters:
-      - file: notebooks/scorecard
+      - file: notebooks/hard_cores
+      - file: book/error_budgets
+        sections:
+          - file: notebooks/budget_paper
+          - file: notebooks/budget_scaling
+          - file: notebooks/budget_strong
+          - file: notebooks/budget_order
+          - file: notebooks/budget_temperature
+          - file: notebooks/budget_mixture
   - caption: Manual
     chapters:
       - file: notebooks/tour

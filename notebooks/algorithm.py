@@ -333,29 +333,29 @@ with claim("the systematic scan is faster"):
 # %% [markdown]
 # ### Exercise: what the cluster step buys, on the computer
 #
-# Leave out steps 2 and 3, and only call `redraw` for each type in turn. For two types at $z = 1.7$, $T = 0$ and $L = 5$, record $N_1 - N_2$ after each sweep. Compare its `cpotts.autocorrelation_time` with that under the whole sweep.
+# Leave out steps 2 and 3, and only call `redraw` for each type in turn. For two types at $z = 1.7$, $T = 0$ and $L = 5$, count how often the majority changes from one type to the other in 2000 sweeps. Compare that with the whole sweep.
 #
 # <details><summary>Solution</summary>
 #
-# Without the cluster step, the majority lasts for very many sweeps, even in this tiny box. With it, each sweep gives the largest cluster a fresh colour, so the sign of $N_1 - N_2$ is forgotten at once and $\tau$ is 1.
+# Without the cluster step, a majority lasts for very many sweeps, even in this tiny box. With it, each sweep gives the largest cluster a fresh colour, so the majority changes in half of all sweeps.
 #
 # </details>
 
 # %% tags=["solution"]
 # Solution: the same chain with and without the cluster step.
-model, rng, tau = cpotts.Model(q=2, z=1.7, L=5), np.random.default_rng(2), {}
+model, rng, changes = cpotts.Model(q=2, z=1.7, L=5), np.random.default_rng(2), {}
 for clusters in (True, False):
-    positions, types, lead = np.empty((0, 2)), np.empty(0, int), []
-    for _ in range(1000 if clusters else 8000):
+    positions, types, leader = np.empty((0, 2)), np.empty(0, int), []
+    for _ in range(2000):
         for a in (0, 1):
             positions, types, _ = redraw(positions, types, a, model, rng)
         if clusters:
             types, _, _ = recolour(positions, types, model, rng)
-        lead.append(np.sum(types == 0) - np.sum(types == 1))
-    tau[clusters] = cpotts.autocorrelation_time(lead)
-print(f"τ is about {tau[True]:.0f} with the cluster step, {tau[False]:.0f} without")
+        leader.append(types.mean() > 0.5)
+    changes[clusters] = np.count_nonzero(np.diff(leader))
+print(f"{changes[True]} changes with the cluster step, {changes[False]} without")
 
 # %% tags=["remove-cell"]
-# Check the solution's text.
-with claim("the cluster step makes the chain forget far sooner"):
-    assert tau[True] < 2 and tau[False] > 10 * tau[True]
+# Check the solution's text, with the error of 2000 fair coins.
+with claim("the majority changes in half of the sweeps, and seldom without clusters"):
+    assert abs(changes[True] - 1000) < 4 * np.sqrt(500) < 1000 - 5 * changes[False]

@@ -123,7 +123,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** Three clusters (black points) of one configuration at $q = 50$, $z = 3$, each in its free space (orange). Grey discs of radius 1 surround the other particles.
 #
-# A cluster whose free space is one small pocket cannot fall apart. One whose free space is wide, or has several pockets, nearly always does.
+# A cluster seldom falls apart if its free space is one small pocket, or if it has enough particles to fill that space. It often does if the space is long and narrow, or has several pockets.
 #
 # ## The bound
 #

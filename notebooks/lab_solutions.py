@@ -243,10 +243,8 @@ print("z_c =", z_c)
 # Compare with the book's table.
 import pandas as pd
 
-best = pd.read_csv(DATA / "critical_activity.csv").query(
-    "d == 2 and q == 2 and T == 0"
-)
-best = cpotts.Estimate(best.z_c.item(), best.error.item())
+row = pd.read_csv(DATA / "results.csv").iloc[0]  # z_c of two types at T = 0
+best = cpotts.Estimate(row.value, row.error)
 quote(best=best)
 with claim("the crossing agrees with the book's value"):
     assert abs(z_c.sigmas_from(best)) < 4

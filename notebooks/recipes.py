@@ -79,15 +79,8 @@ cpotts.plot(table)
 # Finite-size scaling gets both from runs in a few boxes near the transition. If they are right, the curves of all boxes collapse on to one.
 
 # %% figure="recipe-collapse" campaigns=[] alt="Rising curves for four boxes that cross at one point, and two panels in which they nearly coincide."
-runs = cpotts.scan(
-    q=3,
-    T=0.7,
-    z=2.29,
-    L=[8, 12, 16, 24, 32],
-    sweeps=25_000,
-    cluster_moments=True,
-    progress=False,
-)
+options = {"sweeps": 30_000, "cluster_moments": True, "progress": False}
+runs = cpotts.scan(q=3, T=0.7, z=2.28, L=[8, 12, 16, 32], **options)
 found = cpotts.finite_size_scaling(runs)
 print(found)
 cpotts.plot(found)
@@ -102,26 +95,26 @@ cpotts.plot(found)
 
 # %% figure="recipe-binodal" campaigns=[] alt="On the left, two branches that open upwards. On the right, the minority's curve is far above 1 at short distances, and that between the types is 0 up to r = 1."
 runs = cpotts.scan(
-    q=2, z=[1.7, 1.8, 1.9, 2], L=12, sweeps=5000, count_types=True, progress=False
+    q=2, z=[1.4, 1.55, 1.7, 1.85], L=12, sweeps=5000, count_types=True, progress=False
 )
 table = cpotts.thermodynamics(
-    runs, np.linspace(1.7, 2, 16), quantities=["rho", "majority_fraction"]
+    runs, np.linspace(1.4, 1.85, 16), quantities=["rho", "majority_fraction"]
 )
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
 cpotts.plot(table, left, y="binodal")
 
-model = cpotts.Model(q=2, z=2, L=12)
+model = cpotts.Model(q=2, z=1.85, L=12)
 frames = list(cpotts.frames(model, 1000, every=5, burn_in=250, seed=1))
 for other in ("minority", "majority"):
     partial = cpotts.partial_rdf(model, frames, "minority", other, r_max=4, bins=20)
     right.errorbar(partial.r, *partial.g, label=f"minority and {other}")
     print(other, partial.g.at[0])
-right.set(xlabel="$r$", ylabel="$g(r)$")
+right.set(xlabel="$r$", ylabel="$g(r)$", yscale="symlog")
 right.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** The binodal of the Widom–Rowlinson mixture, and the partial pair correlations at $z = 2$.
+# **Figure.** The binodal of the Widom–Rowlinson mixture, and the partial pair correlations at $z = 1.85$.
 #
 # ## A density profile at a wall
 #
@@ -170,30 +163,24 @@ covariance(x, y) / np.sqrt(covariance(x, x) * covariance(y, y))
 # %% [markdown]
 # ## A transition line, followed in T
 #
-# How does the critical activity change with the temperature? The crossing of two boxes' Binder ratios gives it, and reweighting in $T$ follows that crossing between the simulated points.
-# Two small boxes put it a little off $z_c$, by more than the error shown.
+# How does the critical activity change with the temperature? At a critical point of two types, the Binder ratio has the Ising model's value 1.168 <cite title="salas2000">[Salas 2000]</cite>.
+# Reweighting in $z$ and $T$ lets one run follow that value. In so small a box the line is a little off the true one, by more than the error shown.
 
-# %% figure="recipe-line" campaigns=[] alt="Points with error bars on a line that rises with T, and passes the two stars."
-options = {
-    "q": 2,
-    "L": [8, 16],
-    "sweeps": 30_000,
-    "energy": True,
-    "count_types": True,
-}
-runs = cpotts.scan(T=0.5, z=1.87, **options, progress=False)
-runs += cpotts.scan(T=0.7, z=2.03, **options, progress=False)
-temperatures = np.linspace(0.45, 0.75, 7)
-line = cpotts.Estimate.stack(
-    cpotts.finite_size_scaling(runs, "binder_ratio", T=T).z_c for T in temperatures
-)
-print(line)
+# %% figure="recipe-line" campaigns=[] alt="Points with error bars on a line that rises with T. The star lies close to its middle."
+model = cpotts.Model(q=2, z=1.94, T=0.6, L=12)
+run = cpotts.simulate(model, 50_000, 250, seed=1, energy=True, count_types=True)
+M = run.type_counts[:, 0] - run.type_counts[:, 1]
 
 fig, ax = plt.subplots(figsize=(6, 3.2))
-ax.errorbar(temperatures, *line, fmt="o-", ms=3)
-ax.plot([0.5, 0.7], [1.87, 2.03], "k*")
+for T in np.linspace(0.5, 0.7, 5):
+    z = 1.94 + 0.8 * (T - 0.6) + np.array([-0.01, 0.01])  # near the line
+    U = cpotts.mean(run, M**4, z=z, T=T) / cpotts.mean(run, M**2, z=z, T=T) ** 2
+    z_c = z[0] + (z[1] - z[0]) * (1.168 - U.at[0]) / (U.at[1] - U.at[0])
+    print(f"T = {T:.2f}: z_c = {z_c}")
+    ax.errorbar(T, *z_c, fmt="o", color="C0")
+ax.plot(model.T, model.z, "k*")
 ax.set(xlabel="temperature $T$", ylabel="activity $z$")
 plt.show()
 
 # %% [markdown]
-# **Figure.** The crossing of $L$ = 8 and 16 for two types, from runs at the two points marked by stars.
+# **Figure.** The transition line of two types, from one run at the point marked by a star.

@@ -13,46 +13,56 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # Why trust the kernel
 #
-# The [kernel](../book/kernel.md) is tuned until it no longer looks like the thirty lines of [The continuum Swendsen–Wang algorithm](algorithm.ipynb). A
+# The [kernel](../book/kernel.md) is tuned until it no longer looks like the thirty lines of [our plain sweep](algorithm.ipynb). A
 # mistake in it would not crash: it would give plausible numbers. **How do we know that it samples
 # the right measure?**
 #
-# We compare it with every exact result we have, and with another program. Each row of the tables below is
-# an assertion, so this page cannot be built if one fails by four standard errors.
+# We compare it with every exact result we have, with another program, and with samples that are exact by construction.
+# The book cannot be built if any row of the tables below is off by four standard errors.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
 import dataclasses
+import itertools
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cpotts
-from cpotts.analysis.statistics import Estimate, block_estimate, density_slope
+from cpotts.analysis.statistics import (
+    Estimate,
+    autocorrelation_estimate,
+    block_estimate,
+    density_slope,
+)
 from cpotts_kernel import SAMPLERS, dissociation_probability, find_clusters
 from cpotts_study.book_data import literature
-from cpotts_study.site.figures import plot_estimates, show_table, use_style
-from cpotts_study.site.prose import quote
+from cpotts_study.site.figures import COLOURS, plot_estimates, show_table, use_style
+from cpotts_study.site.prose import claim, quote
 
 use_style()
 
 # %% tags=["remove-cell"]
-# Numbers and checks for the text.
+# Keep a list of all comparisons.
 deviations = []
 
 
 def compare(case, measured, known):
     deviations.append(measured.sigmas_from(known))
-    assert abs(deviations[-1]) < 4, case
+    with claim(f"the kernel is right in the case {case}"):
+        assert abs(deviations[-1]) < 4
     shown = known if isinstance(known, Estimate) else f"{known:.6g}"
     return {
         "case": case,
         "kernel": measured,
         "known": shown,
-        "errors apart": f"{deviations[-1]:+.1f}",
+        "standard errors apart": f"{deviations[-1]:+.1f}",
     }
 
 
@@ -76,7 +86,9 @@ def density(model, sweeps, sampler="systematic"):
 # range.
 
 # %%
-model = cpotts.Model(q=2, z=1, T=1, L=1.4)
+q = 2  # try 4
+T = 1  # try 0.3
+model = cpotts.Model(q, z=1, T=T, L=1.4)
 run = cpotts.simulate(model, sweeps=100_000, burn_in=100, seed=100)
 print(cpotts.mean(run.rho), f"against {cpotts.exact.tiny_box_density(model):.4f}")
 
@@ -100,7 +112,8 @@ show_table(
 counts = cpotts.simulate(warm, 200_000, 100, seed=99).particles
 law = cpotts.exact.tiny_box_distribution(warm)[:11]
 found = [cpotts.mean(counts == n) for n in range(len(law))]
-assert all(abs(p.sigmas_from(known)) < 4 for p, known in zip(found, law, strict=True))
+with claim("the whole distribution is the exact one"):
+    assert all(abs(p.sigmas_from(p0)) < 4 for p, p0 in zip(found, law, strict=True))
 fig, ax = plt.subplots(figsize=(7.2, 2.8))
 ax.plot(law, color="grey", label="exact")
 plot_estimates(ax, range(len(law)), found, label="kernel")
@@ -116,7 +129,7 @@ plt.show()
 # Three more cases can be solved.
 #
 # - In $d = 1$ at $T = 0$ the pressure solves $p = z(1 + (q - 1)e^{-p})$, as an exercise of
-#   [The random-cluster representation](random_cluster.ipynb) shows, and $\rho = p / (1 + p - z)$.
+#   [the second chapter](random_cluster.ipynb) shows, and $\rho = p / (1 + p - z)$.
 # - For $q = 1$ there is no interaction: $\rho = z$ and $\operatorname{Var} N = zV$.
 # - For small $z$ in the plane, $\rho = qz - q(q - 1)\pi(1 - s)z^2 + O(z^3)$.
 
@@ -146,7 +159,8 @@ for T in (0, 1):
     rows.append(
         compare(f"dilute, T = {T}", dilute, cpotts.exact.dilute_density(3, 0.002, T))
     )
-    assert abs(dilute.sigmas_from(3 * 0.002)) > 4  # the z² term is resolved
+    with claim("the term in z² is resolved"):
+        assert abs(dilute.sigmas_from(3 * 0.002)) > 4
 show_table(rows)
 
 
@@ -154,9 +168,9 @@ show_table(rows)
 # ## Identities that hold in any box
 #
 # None of those cases is a dense, interacting system in the plane, and that is where the kernel
-# takes its shortcuts. Two identities reach there. The first is the fluctuation–response relation [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble): the variance of
-# $\rho$ must equal a finite difference of its mean. The second follows from the conditional Poisson
-# law. The mean density of a type is its mean intensity, which is Widom's insertion formula:
+# takes its shortcuts. Two identities reach there. The first is [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble): the variance of
+# $\rho$ must equal a finite difference of its mean. The second holds because each type is a Poisson
+# process, given the others. So its mean density is its mean intensity, which is Widom's insertion formula:
 #
 # $$
 # \langle \rho \rangle = z \sum_a \bigl\langle s^{m_a(x)} \bigr\rangle ,
@@ -164,6 +178,7 @@ show_table(rows)
 #
 # where $x$ is a uniform point and $m_a(x)$ counts the particles in range of it whose type is not
 # $a$. We evaluate the right side with SciPy's neighbour search, not the kernel's.
+
 
 # %% tags=["remove-input"]
 # Show the results.
@@ -212,7 +227,7 @@ show_table(rows)
 # %% [markdown]
 # ## Another program
 #
-# The R package spatstat <cite title="baddeley2005"></cite> samples the same measure, as a multitype Strauss process, by
+# The R package spatstat <cite title="baddeley2005">[Baddeley 2005]</cite> samples the same measure, as a multitype Strauss process, by
 # single-particle Metropolis moves.
 
 # %% tags=["remove-input"]
@@ -230,13 +245,15 @@ show_table(
 # ## Free space and clusters
 #
 # A lone particle cannot fall apart. A pair alone on the torus, thrown again at random, falls apart
-# unless the second lands within 1 of the first. These fix the dissociation probability of
-# [Dissociation](dissociation.ipynb) in two cases. And four points fit on the torus of side 2 without touching.
+# unless the second lands within 1 of the first. These fix the [dissociation probability](dissociation.ipynb)
+# in two cases. And four points fit on the torus of side 2 without touching.
 
 # %% tags=["remove-input"]
 # Show the results.
-assert dissociation_probability([[1, 1]], L=3, seed=1).value == 0
-assert find_clusters([[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]], L=2).count == 4
+with claim("a singleton holds together, and four points fit"):
+    assert dissociation_probability([[1, 1]], L=3, seed=1).value == 0
+    four = [[0, 0], [1, 0.268], [0.268, 1], [1.268, 1.268]]
+    assert find_clusters(four, L=2).count == 4
 pair = dissociation_probability([[0, 0], [0.5, 0]], L=3, seed=1)
 show_table(
     [compare("δ of a pair, L = 3", Estimate(pair.value, pair.error), 1 - np.pi / 9)]
@@ -246,29 +263,21 @@ show_table(
 # ## Would we notice a mistake?
 #
 # A test that cannot fail is worthless. Shrinking the box by 1% at fixed $zV$ is the same as
-# lengthening the range by 1%, so we can make that mistake on purpose.
+# lengthening the range by 1%, so we can make that mistake on purpose, for ten types on the line.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
 stretched = dataclasses.replace(line, z=1.01 * line.z, L=line.L / 1.01)
-wrong = (
-    density(stretched, 1000)
-    .scaled(1 / 1.01)
-    .sigmas_from(cpotts.exact.line_density(10, 1))
+wrong = (density(stretched, 1000) / 1.01).sigmas_from(
+    cpotts.exact.line_density(10, 1)
 )
-assert abs(wrong) > 4
+with claim("the mistake shows"):
+    assert abs(wrong) > 4
 
-# %% tags=["remove-cell"]
-# Numbers and checks for the text.
-quote(
-    wrong=f"{abs(wrong):.0f}",
-    comparisons=len(deviations),
-    worst=f"{np.abs(deviations).max():.1f}",
-    spread=f"{np.sqrt(np.mean(np.square(deviations))):.2f}",
-)
+quote(wrong=f"{abs(wrong):.0f}")
 
 # %% [markdown]
-# It shows, at <span title="wrong"></span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
+# It shows, at <span title="wrong">11</span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
 # a million, need a sharper tool. The kernel is built so that its shortcuts change no bit of the
 # output, and we can demand exact equality.
 
@@ -280,20 +289,167 @@ print(np.array_equal(fast.final.positions, plain.final.positions))
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
-assert np.array_equal(fast.final.positions, plain.final.positions)
-for model in (cpotts.Model(4, 2.05, L=64), cpotts.Model(10, 2.97, 0.5, 48)):
-    fast, plain = (
-        cpotts.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False)
-    )
+with claim("the shortcuts change no bit"):
     assert np.array_equal(fast.final.positions, plain.final.positions)
-    assert np.array_equal(fast.clusters, plain.clusters)
+    for model in (cpotts.Model(4, 2.05, L=64), cpotts.Model(10, 2.97, 0.5, 48)):
+        fast, plain = (
+            cpotts.simulate(model, 50, seed=1, tuned=tuned) for tuned in (True, False)
+        )
+        assert np.array_equal(fast.final.positions, plain.final.positions)
+        assert np.array_equal(fast.clusters, plain.clusters)
+
+# %% [markdown]
+# ## Perfect samples
+#
+# Every test so far assumed that the chain had forgotten its start. For two types we can do without that assumption, by *coupling from the past* <cite title="haggstrom1999">[Häggström 1999]</cite>.
+#
+# Leave out the cluster step, and only redraw the two types in turn, at $T = 0$. Let two chains use the same candidates. If one of them has all the other's particles of type 0 and more,
+# it leaves less room for type 1, and so more room for type 0 in the next step. The chains therefore stay in order.
+#
+# Now imagine a chain that has run since the infinite past, so that today it has exactly the Gibbs measure. Some sweeps ago it held at most all the candidates of type 0, and at least none.
+# Start an *upper* and a *lower* chain from those two extremes. If they have met by today, the imagined chain lies between them, and we know its state.
+# If they have not, we start twice as far back, and keep the candidates of the sweeps that we had already.
+
+
+# %%
+def perfect_sample(z, L, seed):
+    def candidates(a, sweeps_ago):
+        rng = np.random.default_rng([seed, a, sweeps_ago])  # the same each time
+        return L * rng.random((rng.poisson(z * L**2), 2))
+
+    def redraw(a, sweeps_ago, others):
+        new = candidates(a, sweeps_ago)
+        gaps = abs(new[:, None] - others)
+        return new[((np.minimum(gaps, L - gaps) ** 2).sum(axis=2) > 1).all(axis=1)]
+
+    back, attempts = 2, []
+    while True:
+        chains = [candidates(0, back), np.empty((0, 2))]  # type 0: upper and lower
+        attempts.append([])
+        for t in range(back - 1, 0, -1):
+            chains = [redraw(0, t, redraw(1, t, zeros)) for zeros in chains]
+            attempts[-1].append([len(zeros) for zeros in chains])
+        if len(chains[0]) == len(chains[1]):
+            return chains[0], redraw(1, 0, chains[0]), attempts
+        back *= 2
+
+
+z = 1.3  # try 1.0
+zeros, ones, attempts = perfect_sample(z, L=8, seed=1)
+print(f"a perfect sample with {len(zeros)} and {len(ones)} particles")
+
+# %% tags=["remove-input"] figure="closing-in" campaigns=[] alt="Pairs of jagged curves that start far apart, at different times before the present. The pair that starts earliest closes up and goes on as one curve."
+# Draw the last three attempts.
+fig, ax = plt.subplots(figsize=(7.2, 3))
+for counts, colour in zip(attempts[::-1], COLOURS[:3], strict=False):
+    times, (upper, lower) = np.arange(-len(counts), 0) + 1, np.transpose(counts)
+    label = f"from {len(counts) + 1} sweeps back"
+    ax.fill_between(times, lower, upper, color=colour, alpha=0.25, lw=0, label=label)
+    ax.plot(times, upper, times, lower, color=colour, linewidth=0.8)
+ax.set(xlabel="sweep, counted from the present", ylabel="particles of type 0")
+fig.legend(loc="outside upper center", ncols=3)
+with claim("the chains stay in order"):
+    assert all(upper >= lower for counts in attempts for upper, lower in counts)
+plt.show()
+
+# %% [markdown]
+# **Figure.** The upper and the lower chain close in on each other, at $z = 1.3$ and $L = 8$. In the later starts they have no time to meet.
+#
+# [`cpotts.perfect_samples`](../book/perfect.md) does the same in compiled code, at any temperature. With it we can test the cluster algorithm at the critical point, where equilibration is most in doubt. We compare the distribution of $N$ in a box of side 6.
+
+# %%
+model = cpotts.Model(q=2, z=1.7195, L=6)
+samples = cpotts.perfect_samples(model, 600, seed=1, progress=False)
+perfect = np.array([len(frame.positions) for frame in samples])
+chain = cpotts.simulate(model, 30_000, burn_in=100, seed=2).particles
+
+# %% tags=["remove-input"]
+# Compare the two in five ranges of N. The perfect samples have binomial errors.
+rows = []
+for low, high in itertools.pairwise([0, 48, 55, 62, 69, 200]):
+    by_chain = cpotts.mean((low <= chain) & (chain < high))
+    share, p = np.mean((low <= perfect) & (perfect < high)), by_chain.value
+    exact = Estimate(share, np.sqrt(p * (1 - p) / len(perfect)))
+    rows.append(compare(f"P({low} ≤ N < {high})", by_chain, exact))
+show_table(rows)
+
+# %% [markdown]
+# The column "known" has the perfect samples, and the two agree.
+#
+# The time that the chains need to meet also shows what the cluster step buys. It is the time in which the algorithm *without* that step forgets its start.
+# The table compares it with the autocorrelation time $\tau$ of the density under the whole sweep, at the critical point. We count how far back the chains had to start, which is the time to meet, rounded up to a power of 2.
+
+# %% tags=["remove-input"]
+# Time both as the box grows.
+rows = []
+for L, count in (4, 200), (8, 60), (16, 20):
+    model = cpotts.Model(q=2, z=1.7195, L=L)
+    samples = cpotts.perfect_samples(model, count, seed=L, progress=False)
+    back = [frame.sweeps_back for frame in samples]
+    meeting = Estimate(np.mean(back), np.std(back, ddof=1) / np.sqrt(count))
+    tau = autocorrelation_estimate(cpotts.simulate(model, 10_000, 100, seed=L).rho)
+    rows.append({"L": L, "mean sweeps back": meeting, "τ with the cluster step": tau})
+show_table(rows)
+
+# %% tags=["remove-cell"]
+# Numbers and checks for the text.
+(_, *small), _, (_, *large) = (row.values() for row in rows)
+quote(
+    meeting_growth=large[0] / small[0],
+    tau_growth=large[1] / small[1],
+    comparisons=len(deviations),
+    worst=f"{np.abs(deviations).max():.1f}",
+    spread=f"{np.sqrt(np.mean(np.square(deviations))):.2f}",
+)
+with claim("the time to meet grows far faster than τ"):
+    assert np.log(large[0] / small[0]).sigmas_from(np.log(large[1] / small[1])) > 4
+
+# %% [markdown]
+# From $L = 4$ to 16, the time to meet grows by a factor of <span title="meeting_growth">20(7)</span>, and $\tau$ only by <span title="tau_growth">2.26(25)</span>.
+# Without the cluster step, a patch of one type can only shrink or grow at its edge. With it, the patch changes its type in one move.
 
 # %% [markdown]
 # ## Answer
 #
-# The kernel passes <span title="comparisons"></span> comparisons. The worst is <span title="worst"></span> standard errors out and their
-# root mean square is <span title="spread"></span>, where honest error bars give about 1. The test suite adds
+# The kernel passes <span title="comparisons">30</span> comparisons. The worst is <span title="worst">2.4</span> standard errors out and their
+# root mean square is <span title="spread">0.99</span>, where correct error bars give about 1. It also agrees with perfect samples, which need no burn-in. The test suite adds
 # brute-force checks of clusters, wrapping and every measurement on random boxes.
 #
 # One limit remains by design: a position has about seven significant digits within its cell, so
 # the range is 1 only to that precision.
+#
+# ## Exercises
+
+# %% [markdown]
+# ### Exercise: why from the past?
+#
+# It would be simpler to run the two chains forwards, and to stop as soon as they meet. Why is that sample not exact?
+#
+# <details><summary>Solution</summary>
+#
+# The time at which we stop then depends on the states. Chains meet most easily in special states, such as those in which one type has nearly died out, so those would be sampled too often. The present, by contrast, is fixed before any candidate is drawn.
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise: the plain sampler, on the computer
+#
+# Test `perfect_sample` in a box of side 1.2, where `cpotts.exact.tiny_box_density` knows the answer.
+#
+# <details><summary>Solution</summary>
+#
+# The samples are independent, so a few hundred give the density to a few per cent, and it agrees.
+#
+# </details>
+
+# %% tags=["solution"]
+# Solution: independent samples of the tiny box.
+found = (perfect_sample(1.0, 1.2, seed) for seed in range(400))
+rho = cpotts.mean([(len(zeros) + len(ones)) / 1.2**2 for zeros, ones, _ in found])
+exact = cpotts.exact.tiny_box_density(cpotts.Model(q=2, z=1.0, L=1.2))
+print(f"{rho} against {exact:.4f}")
+
+# %% tags=["remove-cell"]
+# Check the solution's text.
+with claim("the plain perfect sampler has the exact density"):
+    assert abs(rho.sigmas_from(exact)) < 4

@@ -65,7 +65,7 @@ def corrected_limit(
     sides: list[float], estimates: list[Estimate], omega: float
 ) -> tuple[Estimate, float]:
     """Fit the correction to scaling y = y∞ + a L^(-ω); return y∞ and χ² per degree of freedom."""
-    limit, _, chi2_per_dof = fit_line(np.power(sides, -omega), *np.transpose(estimates))
+    limit, _, chi2_per_dof = fit_line(np.float_power(sides, -omega), *np.transpose(estimates))
     return limit, chi2_per_dof
 
 

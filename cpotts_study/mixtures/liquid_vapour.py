@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from cpotts.analysis.fitting import Misfit, linear_fit, propagated
 from cpotts.analysis.results import Result
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts_study.book_data import Quoted, _as_text, archived, published
-from cpotts_study.scaling import critical_points, cubes
+from cpotts_study.scaling import critical_densities, critical_points, cubes
 
 #: A fit whose χ² is less likely than this is rejected.
 _LEAST_CHANCE = 0.01
@@ -85,12 +86,7 @@ def critical_activity(d: int) -> Estimate:
 @functools.cache
 def critical_density(d: int) -> Estimate:
     """Return the density of both types at z_c, from the runs that found z_c."""
-    if d == 3:
-        return cubes.three_dimensions()[1].total
-    boxes = [box.histograms for box in critical_points.boxes(2, 0)]
-    found = _at_critical_point(boxes, Histograms.density, lambda L: [1, 1 / L, L**-2], False)
-    assert not found.rejected
-    return found.estimate
+    return (critical_densities.by_midpoint(2, 0)[0] if d == 2 else cubes.three_dimensions()[1]).total
 
 
 def _counted(d: int) -> list[Result]:
@@ -230,6 +226,11 @@ def diameter(d: int) -> Fit:
     return _on_curve(d, "rho", terms)
 
 
+def logarithmic_term() -> Fit:
+    """Return the coefficient of t ln t in that fit, in the plane."""
+    return _on_curve(2, "rho", lambda t: [t * np.log(t), 1, t, t**2])
+
+
 @functools.cache
 def smooth_diameter(d: int, degree: int) -> Fit:
     """Return the end of the diameter, times two, from a polynomial in t."""
@@ -247,3 +248,14 @@ def density_in_space(z: float) -> Estimate:
         return [energy, 1, t - there * energy, t**2 - there**2 * energy]
 
     return critical_density(3) + _on_curve(3, "rho", terms).estimate
+
+
+def coexistence_table() -> pd.DataFrame:
+    """Return the densities of one type in the vapour and in the liquid."""
+    rows = [
+        (d, box.z, box.L, *((box.rho - box.m) / 2), *((box.rho + box.m) / 2))
+        for d in (2, 3)
+        for box in curve(d)
+    ]
+    columns = ["d", "z", "L", "vapour", "vapour_error", "liquid", "liquid_error"]
+    return pd.DataFrame(rows, columns=columns).round(5)

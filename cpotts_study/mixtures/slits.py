@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from cpotts.analysis._reliability import independent_samples
 from cpotts.analysis.balance import Box
@@ -25,6 +26,8 @@ from cpotts_study.mixtures import ising_tension
 from cpotts_study.scaling import critical_points
 
 LIKE, UNLIKE = "0|0", "0|1"
+#: Where both methods give the tension of two types.
+ACTIVITIES = (1.75, 1.85, 1.95, 2.05, 2.15)
 
 
 def runs(q: int, walls: str, counted: bool = False) -> Archive:
@@ -91,6 +94,15 @@ def torus_tension(z: float) -> Estimate:
     """Return the tension of two types from the chances of wrapping, in a box without walls."""
     (run,) = (r for r in archived("walls").select(q=2, z=z) if r.spec.field is None)
     return Histograms([run]).estimate(lambda e: _on_torus(e, z))
+
+
+def tension_table() -> pd.DataFrame:
+    rows = [
+        (z, *measure(z), method)
+        for method, measure in (("slit", tension), ("torus", torus_tension))
+        for z in ACTIVITIES
+    ]
+    return pd.DataFrame(rows, columns=["z", "tension", "error", "method"]).round(4)
 
 
 @functools.cache

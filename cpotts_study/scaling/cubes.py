@@ -164,7 +164,32 @@ def three_type_transition() -> FirstOrderPoint:
     rivals = [drift(power=k)[0].value for k in (0.0, 1.0, 4.0)]
     rivals += [critical_activity(three_types(), 3, separate).value for separate in (True, False)]
     z = with_rivals(drift()[0], rivals, "wrapping balance")
-    return FirstOrderPoint(z, coexisting_densities(three_types(), 3))
+    sparse = coexisting_densities(three_types(), 3)[0]
+    low, high = ordered_densities()
+    return FirstOrderPoint(z, (sparse, (low + high) / 2 + Estimate(0, abs(high.value - low.value))))
+
+
+def ordered_densities() -> tuple[Estimate, Estimate]:
+    """Return the ordered phase's density with the boxes that hold a slab of disorder, and without.
+
+    The first is the mean given any wrapping, extrapolated in 1 / V. The second is the mean given
+    wrapping in all three directions, in the largest cube.
+    """
+    largest = three_types()[-1]
+
+    def given_all_directions(e: Ensemble) -> float:
+        weights = e.distribution(largest.z.value) * e.wrapping_given_n[3]
+        return float(np.average(e.particles, weights=weights) / e.volume)
+
+    runs = Histograms(archived("three_dimensions").select(q=3, L=largest.L))
+    return coexisting_densities(three_types(), 3)[1], runs.estimate(given_all_directions)
+
+
+def tension() -> tuple[Estimate, Misfit]:
+    """Fit the free-energy barrier of three types by 2σL² and a constant, from L = 16 on."""
+    boxes = [box for box in three_types() if box.L >= 16]
+    areas = np.array([2.0 * box.L**2 for box in boxes])
+    return first_coefficient([areas, np.ones(len(boxes))], [box.valley for box in boxes])
 
 
 def order(q: int) -> int | None:

@@ -18,8 +18,7 @@ from cpotts_study.site.figures import use_style
 DATA_SCRIPT = ROOT / "book" / "extra" / "explorer-data.js"
 SIDE = 32
 #: The least value, the greatest and the step. The top of z clears every line up to the top of T.
-#: The factor is on the first type's z. One step from 1 gives 1000 joined particles odds of e^10,
-#: and on a phone each step still has a pixel of its own.
+#: The factor is on the first type's z. One step from 1 gives 1000 joined particles odds of e^10.
 SLIDERS = {"q": (2, 10, 1), "T": (0, 2, 0.05), "z": (0.1, 8, 0.01), "factor": (0, 1.2, 0.01)}
 #: A ramp takes z to its ``top`` in so many ``sweeps``, and back in as many.
 PRESETS: dict[str, dict[str, Any]] = {

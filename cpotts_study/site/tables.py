@@ -9,10 +9,10 @@ from cpotts_study.book_data import (
     ROOT,
     _need_checkout,
     archived,  # noqa: F401 (released name)
-    papers_table,
-    published,
+    papers_table,  # noqa: F401 (released name)
+    published,  # noqa: F401 (released name)
 )
-from cpotts_study.mixtures import cores, shoulders, slits
+from cpotts_study.mixtures import cores, liquid_vapour, slits
 from cpotts_study.paper import dissociation_survey  # noqa: F401 (released name)
 from cpotts_study.paper.paper_procedure import ENTRIES
 from cpotts_study.paper.paper_runs import table1
@@ -23,12 +23,13 @@ from cpotts_study.scaling import (
     cubes,
     five_types,
     flow,
+    interfaces,
     phase_diagram,
     searches,  # noqa: F401 (released name)
     tricritical,
 )
-from cpotts_study.site import _compatibility
-from cpotts_study.site.figures import markdown_table
+from cpotts_study.site import _compatibility, _results
+from cpotts_study.site.figures import markdown_table  # noqa: F401 (released name)
 
 GENERATED = ROOT / "book" / "generated"
 
@@ -127,51 +128,22 @@ def first_order_lengths() -> pd.DataFrame:
 
 
 def findings(pages: str) -> str:
-    """Return the answer to the paper's question, with links of the form ``pages``."""
-    T = {q: tricritical.by_theory(q).total for q in tricritical.TYPES}
+    """Return the headline of the results, with links of the form ``pages``."""
+    T = {q: tricritical.by_theory(q).total for q in (3, 4)}
 
     def link(page: str, text: str) -> str:
         return f"[{text}]({pages.format(page)})"
 
-    two, ten = critical_points.best(2, 0).total, critical_points.coexistence(10, 0).jump
     return (
-        f"- In the plane at T = 0 the transition is {link('flow', 'continuous up to four types')}, "
-        "and first order from five on.\n"
-        "  For four types we take from theory that the measured step-scaling curve just touches "
-        "zero.\n"
-        f"  Ten types {link('equal_pressures', 'jump in density')} by {ten}.\n"
-        f"- Extrapolated from small boxes, five types show their jump only beyond a "
-        f"{link('first_order_length', 'length')} of {five_types.length(0)} ranges,\n"
-        "  more than the paper's largest box.\n"
-        f"- Heat {link('tricritical', 'turns the transition first order')}: above "
-        f"T = {T[4]} for four types, and {T[3]} for three.\n"
-        f"- Two types at T = 0 {link('wrapping_balance', 'order at')} z = {two}, "
-        f"{link('invaded', 'below')} a published {published('houdebert')}.\n"
-        f"- In {link('space', 'three dimensions')} at T = 0 two types order at "
-        f"z = {cubes.three_dimensions()[0].total}, and three, with a small jump, at "
-        f"{cubes.three_type_transition().z.total}.\n"
-        f"- With {link('other_potentials', 'another potential')}, a ramp at T = 0.5, "
-        f"two types order at z = {shoulders.activity(2, 'ramp')}.\n"
-        "  A shoulder on a small hard core turns four types first order.\n"
-        f"- Two types are also a {link('liquid_vapour', 'liquid and its vapour')}. Their "
-        f"{link('walls_interfaces', 'interface')} has a tension that rises from 0 with the slope "
-        f"{slits.critical_slope()[0]} in z.\n"
-        f"  {link('particle_size', 'Hard discs')} of diameter 0.5 demix at "
-        f"z = {cores.activity(2, 0.5)[0]}.\n"
-    )
-
-
-def _headline() -> str:
-    paper = {key: value for key, (value, _) in papers_table().items()}
-    return markdown_table(
-        {
-            "$q$": q,
-            "$T = 0$, this book": critical_points.best(q, 0).total,
-            "$T = 0$, the paper": paper[q, 0],
-            "$T = 0.5$, this book": critical_points.best(q, 0.5).total,
-            "$T = 0.5$, the paper": paper.get((q, 0.5), "not given"),
-        }
-        for q in sorted({q for q, _ in ENTRIES})
+        "- In the plane at T = 0, the transition is "
+        f"{link('four_and_five', 'continuous up to four types')}, and of first order from five on.\n"
+        "  For four and five types this assumes that a trend in small boxes goes on as it does on "
+        "the lattice.\n"
+        f"- By the same assumption, a {link('temperature', 'high temperature')} makes it first "
+        f"order: above T = {T[4]} for four types, and {T[3]} for three.\n"
+        f"- The paper's critical activities {link('papers_table', 'all hold')}, and we "
+        f"{link('finite_size_scaling', 'sharpen them')}. Two types at T = 0 order at "
+        f"z = {critical_points.best(2, 0).total}.\n"
     )
 
 
@@ -187,8 +159,12 @@ _RESULTS: dict[str, Callable[[], str]] = {
     "notebooks/data/phase_diagram.csv": lambda: _csv(phase_points().round(5)),
     "notebooks/data/tricritical.csv": lambda: _csv(tricritical_points().round(3)),
     "notebooks/data/first_order_length.csv": lambda: _csv(first_order_lengths()),
+    "notebooks/data/first_order.csv": lambda: _csv(interfaces.first_order_table()),
+    "notebooks/data/coexistence_curve.csv": lambda: _csv(liquid_vapour.coexistence_table()),
+    "notebooks/data/tension.csv": lambda: _csv(slits.tension_table()),
+    "notebooks/data/hard_cores.csv": lambda: _csv(cores.critical_table()),
+    "notebooks/data/results.csv": lambda: _csv(_results.table()),
     "book/generated/findings.txt": lambda: findings("../notebooks/{}.ipynb"),
-    "book/generated/headline.txt": _headline,
 }
 
 

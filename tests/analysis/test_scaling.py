@@ -6,6 +6,7 @@ import pytest
 import cpotts
 from cpotts import Estimate, Model, finite_size_scaling
 from cpotts.analysis import _scaling
+from cpotts.analysis.fitting import corrected_limit
 
 Z_C, RHO_C = 1.71952, 1.56687  # the book's, from far longer runs
 SIZES = np.array([8.0, 12, 16, 24, 32, 48])
@@ -32,7 +33,7 @@ def test_each_invariant_finds_the_ising_point_and_not_that_of_percolation(ising,
 
 
 def test_runs_without_a_magnetisation_use_the_largest_cluster():
-    found = finite_size_scaling([run(L, 6000, q=1, z=1.436) for L in (8, 16, 32)])
+    found = finite_size_scaling([run(L, 24_000, q=1, z=1.436) for L in (8, 16, 32)])
     assert abs(found.inverse_nu.sigmas_from(3 / 4)) < 4 < -found.inverse_nu.sigmas_from(1)
     assert abs(found.gamma_over_nu.sigmas_from(43 / 24)) < 4
 
@@ -82,3 +83,8 @@ def test_the_collapse_has_a_curve_for_each_box(ising):
 def test_a_refusal_names_its_cause(runs, options, message):
     with pytest.raises(ValueError, match=message):
         finite_size_scaling([run(L, 200, *more[1:]) for L, *more in runs], **options)
+
+
+def test_whole_numbers_serve_as_sides_and_powers():
+    points = [Estimate(3 + 8 / L**2, 0.01) for L in (2, 4, 8)]
+    assert corrected_limit([2, 4, 8], points, 2)[0].value == pytest.approx(3)

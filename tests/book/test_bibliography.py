@@ -21,6 +21,7 @@ EXCEPTED = {
     "buhot2005": {"from memory"},
     "georgii1996": {"from memory"},
     "johnson1997": {"all authors", "volume", "pages"},
+    "shew1996": {"from memory"},
     "sun2000": {"all authors", "eprint"},
 }
 

@@ -20,7 +20,7 @@ from cpotts.campaigns.campaign import read_campaign
 from cpotts.transitions.plan import next_step
 from cpotts_study.book_data import DATA, NOTEBOOKS, Quoted, archived
 from cpotts_study.paper.paper_procedure import ENTRIES
-from cpotts_study.scaling import critical_points, searches
+from cpotts_study.scaling import searches
 from cpotts_study.site import explorer, figures, sync, tables
 from tests.support.paths import ROOT
 
@@ -75,11 +75,9 @@ def test_each_search_is_finished_and_holds_its_campaign(request_):
     assert next_step(searches.survey(request_)) is None
 
 
-def test_the_readme_repeats_the_current_table():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert all(f" {critical_points.best(q, T).total} " in readme for q, T in ENTRIES)
+def test_the_readme_repeats_the_current_findings():
     findings = tables.findings("notebooks/{}.ipynb")
-    assert findings.strip() and findings in readme
+    assert findings.strip() and findings in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_a_quoted_number_keeps_its_digits(monkeypatch):

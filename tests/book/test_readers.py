@@ -59,7 +59,7 @@ def test_a_cell_is_there_to_be_read_or_says_what_it_hides(chapter):
             assert not re.search(r"^\s*(assert|quote|with claim)\b", cell.source, re.M)
 
 
-@pytest.mark.parametrize("chapter", CHANGEABLE)
+@pytest.mark.parametrize("chapter", STORED)
 def test_every_assertion_is_within_a_claim(chapter):
     for cell in cells(read(chapter), "code"):
         unguarded = re.sub(

@@ -1,0 +1,198 @@
+# ---
+# jupyter:
+#   jupytext:
+#     cell_metadata_filter: -jupyter
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Results
+#
+# This page stands alone, and has every final value of the book. Each is found and defended in the chapter that the table names. If you are new to the subject, begin with [the model](model.ipynb) instead, and come back at the end.
+
+# %% tags=["hide-cell"]
+# The imports, and the tables that this page reads.
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from cpotts_study.book_data import DATA, papers_table
+from cpotts_study.site.figures import COLOURS, show_table, use_style
+from cpotts_study.site.prose import claim, quote
+
+use_style()
+results = pd.read_csv(DATA / "results.csv", dtype={"earlier": str, "printed": str})
+points = pd.read_csv(DATA / "phase_diagram.csv")
+lengths = pd.read_csv(DATA / "first_order_length.csv")
+
+# %% tags=["remove-cell"]
+# Numbers and checks for the text.
+def value(quantity, q, T=0, d=2):
+    rows = results.query("quantity == @quantity and q == @q and d == @d and model == 'step'")
+    return rows[(rows["T"] == T) | rows["T"].isna()].printed.item()
+
+
+quote(
+    two=value("z_c", 2),
+    jump=value("jump", 10),
+    length=value("length", 5),
+    four=value("tricritical_T", 4),
+    three=value("tricritical_T", 3),
+    slope=value("tension_slope", 2),
+    cube_two=value("z_c", 2, d=3),
+    cube_three=value("z_c", 3, d=3),
+)
+ours = results.query("quantity == 'z_c' and d == 2 and model == 'step'").set_index(["q", "T"])
+with claim("each of the paper's values holds within its error bound"):
+    for entry, (paper, _) in papers_table().items():
+        assert abs(paper.value - ours.value[entry]) < paper.error
+
+# %% [markdown]
+# ## The model and the question
+#
+# In the continuum Potts model, point particles of $q$ types lie in a periodic box of side $L$. Each pair of unlike particles within the distance 1 costs the energy 1, and like particles do not interact.
+# The ensemble is grand canonical, with the temperature $T$ and the activity $z$ for each type. At $T = 0$ unlike particles exclude each other, and two types are then the Widom–Rowlinson mixture <cite title="widom1970"></cite>.
+#
+# Above a critical activity $z_c$, one type takes over. Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005"></cite>, "the paper" in this book, simulated this transition in the plane at $T = 0$ and 0.5.
+# They concluded that it is continuous for $q \le 4$ and of first order for $q \ge 5$, as on the square lattice. We repeat their study, sharpen its numbers, and ask whether that rule holds at all temperatures.
+#
+# ## Methods
+#
+# All runs use the paper's cluster algorithm, which redraws every particle in each step. We have [checked our program](validation.ipynb) against exact solutions, another program, and perfect samples.
+#
+# Up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
+# That activity shows no drift from $L = 8$ to 64. For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
+#
+# A weak first-order transition looks continuous in any box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
+# It tends to a positive constant at a continuous transition, and to 0 at a first-order one. We find that its change when $L$ doubles depends only on $q$ and on $P_1$ itself, whatever $L$ and $T$ are.
+# Applying that change again and again gives $P_1$ in a box of any size.
+#
+# ## Findings
+#
+# **The paper's critical activities hold.** All eleven lie within their error bounds of our values. For two types at $T = 0$ we find $z_c$ = <span title="two"></span>.
+# This is below the value from the invaded-cluster algorithm <cite title="johnson1997"></cite>, whose bias we reproduce. Two and three types have the critical exponents of the lattice Potts model.
+
+# %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
+# Draw the figure.
+fig, ax = plt.subplots(figsize=(7.2, 2.6))
+types = sorted({q for q, _ in papers_table()})
+for k, T in enumerate((0, 0.5)):
+    known = {q: z for (q, at), (z, _) in papers_table().items() if at == T}
+    x = [types.index(q) + 0.14 * k - 0.07 for q in known]
+    y = [(z.value - ours.value[q, T]) / z.error for q, z in known.items()]
+    ax.errorbar(x, y, 1, fmt="os"[k], color=COLOURS[k], label=f"$T = {T}$")
+ax.axhline(0, color="black", linewidth=0.8)
+ax.set_xticks(range(len(types)), map(str, types))
+ax.set(xlabel="number of types $q$", ylabel="the paper's $z_c$ less ours,\nover its error bound")
+fig.legend(loc="outside right upper")
+plt.show()
+
+# %% [markdown]
+# **Figure.** The paper's critical activities against ours, whose errors are too small to show.
+#
+# **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump"></span>. For five types the paper's direct evidence turns out to depend on the seed of the random numbers.
+# Step scaling supports its conclusion all the same, for nothing stops the $P_1$ of five types from falling to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length"></span> at $T = 0$, which is more than the side of the paper's largest box.
+#
+# This $\xi$ is a crossover length: two shallow peaks of the density appear in much smaller boxes. Its scale is calibrated on the lattice model, and without the lattice we have checked it only to about a fifth.
+#
+# For four types, our data cannot tell whether the fall of $P_1$ just stops or just fails to stop. We assume that it stops, as it does on the lattice, and then the transition is continuous.
+#
+# **At high temperatures the rule fails.** The transition moves to high density, where each particle has many weak neighbours and mean-field theory takes over. That theory has a jump for every $q > 2$.
+# Four types turn first order above the tricritical temperature $T_t$ = <span title="four"></span>, and three types above <span title="three"></span>. A like effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016"></cite>. We know of no earlier value of $T_t$ in the continuum.
+
+# %% tags=["remove-input"] figure="results-order" campaigns=["balance", "pressure", "flow", "tricritical", "searches", "lattice"] alt="Left, open points for continuous transitions and filled points for first-order ones, parted by three stars that move to smaller q as T rises. Right, a length that falls from two thousand to a few as T rises from 0 to 2.5."
+# Draw the figure.
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.3))
+for order, name, face in (2, "continuous", "white"), (1, "first order", COLOURS[0]):
+    chosen = points[points.order == order]
+    left.plot(chosen.q, chosen["T"], "o", color=COLOURS[0], mfc=face, label=name)
+stars = results[results.quantity == "tricritical_T"]
+left.plot(stars.q, stars.value, "k*", markersize=10, label="tricritical")
+left.set_xscale("log")
+left.set_yscale("symlog", linthresh=1, linscale=0.6)
+left.set_xticks([2, 3, 4, 5, 10], ["2", "3", "4", "5", "10"])
+left.set_yticks([0, 0.5, 1, 2, 5, 10, 20], ["0", "0.5", "1", "2", "5", "10", "20"])
+left.minorticks_off()
+left.set(xlabel="number of types $q$", ylabel="temperature $T$")
+left.legend(loc="upper right")
+right.errorbar(lengths["T"], lengths.length, lengths.error, fmt="o-")
+right.set(xlabel="temperature $T$", ylabel=r"$\xi$ of five types", yscale="log")
+right.set_xticks(np.arange(0, 3, 0.5))
+plt.show()
+
+# %% [markdown]
+# **Figure.** Left: the order of the transition in the plane, at each point that we simulated. Right: the correlation length at coexistence of five types, in units of the range.
+#
+# **Two types are a fluid of the Ising class.** If one type is hidden, the two ordered phases are a liquid and its vapour. Their coexistence curve has the Ising model's exponent, and its diameter has the singular term that theory predicts.
+# The tension between them rises from zero with the slope <span title="slope"></span> in $z$, if we assume the Ising model's scaling function.
+#
+# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two"></span>. That is slightly below the value of Vink <cite title="vink2006"></cite>, for a reason that we have not found. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three"></span>.
+#
+# **Other models of the family** behave alike. For two and three types we see no change of the universality class with other repulsions, nor for two types when all particles have a hard core.
+# For four types the potential can decide the order: a soft shoulder on a small hard core makes the transition first order.
+#
+# ## The final values
+#
+# Lengths are in units of the range, and densities count all types together. Digits in brackets are one standard error in the last places, which includes our estimate of the systematic error. The paper's errors are bounds.
+# Unless the table says otherwise, the model is that of the first section, in the plane. The same table is in [results.csv](data/results.csv).
+
+# %% tags=["remove-input"]
+# Show the table of final values.
+names = {
+    "z_c": "critical activity",
+    "rho_c": "critical density",
+    "jump": "jump in density",
+    "tension": "interface tension",
+    "length": "correlation length",
+    "tricritical_T": "tricritical $T$",
+    "tension_slope": "slope of the tension",
+    "disordered_density": "disordered density",
+    "ordered_density": "ordered density",
+}
+chapters = {
+    "finite_size_scaling": "scaling",
+    "strong_transitions": "strong transitions",
+    "four_and_five": "four and five",
+    "temperature": "temperature",
+    "widom_rowlinson": "the fluid",
+    "other_potentials": "potentials",
+    "hard_cores": "hard cores",
+}
+rows = []
+for row in results.fillna("").itertuples():
+    case = [f"$q = {row.q:g}$", *([f"$T = {row.T:g}$"] if row.T != "" else [])]
+    case += ["$d = 3$"] * (row.d == 3) + [row.model] * (row.model != "step")
+    rows.append(
+        {
+            "quantity": names[row.quantity],
+            "case": ", ".join(case),
+            "value": row.printed,
+            "earlier": row.earlier,
+            "assumes": row.assumes,
+            "chapter": f"[{chapters[row.chapter]}]({row.chapter}.ipynb)",
+        }
+    )
+show_table(rows)
+
+# %% [markdown]
+# The earlier values are the paper's in the plane, and Vink's in three dimensions. The [page on citing](../book/cite.md) lists the longer tables, such as the whole phase diagram.
+#
+# ## What these values assume
+#
+# Nothing on this page is proved. Every value is an extrapolation from finite boxes, and the table names what it rests on.
+#
+# - **No slower drift.** The estimates of successive boxes follow a fitted power of $L$, and no slower drift sets in beyond our largest box.
+# - **Pure phases.** Each phase can be followed a little way into the region where it is metastable, so that its pressure is defined at $z_c$.
+# - **Large enough boxes.** Our largest boxes already hold two separate phases with flat interfaces. That is least certain where the tension is small.
+# - **The lattice's flow.** The step scaling that we measured up to $L = 64$, and tested once at 128, goes on in larger boxes. It is also that of the lattice Potts model. Without this second assumption, the errors are several times as large.
+# - **Ising class.** The critical point has the Ising model's exponents and scaling functions. Our tests of that agree, but they are less sharp than these values.
+#
+# The code and the text were written by AI models, and have not been peer reviewed. Every archived run can be [made again from its seed](../book/provenance.md).
