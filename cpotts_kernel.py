@@ -450,10 +450,20 @@ def simulate(
     tuned: bool = True,
     stop: threading.Event | None = None,
 ) -> Run:
-    """Run ``burn_in`` sweeps of a :class:`Model` and then ``sweeps`` measured ones.
+    """Sample a model by Monte Carlo, and return a :class:`Run` with what each sweep measured.
 
-    The result is a :class:`Run`, with a value of each observable for every sweep. The same whole
-    number as ``seed`` gives the same run; without one, a seed is drawn and kept in ``run.seed``.
+    ``model`` is a :class:`Model`: the number of types, the activity, the temperature, the box and
+    the potentials. The chain makes ``burn_in`` sweeps to forget its start, and then ``sweeps``
+    measured ones.
+
+    The run that is returned has an array for each observable of :class:`Trace`, with one value for
+    each measured sweep. So ``run.rho`` holds the densities, and ``cpotts.mean(run, "rho")`` is
+    their mean with its error. ``run.final`` is the last :class:`Configuration`, and ``run.state``
+    is the :class:`State` from which another call can continue.
+
+    ``seed`` is a whole number that fixes the random numbers. The same seed and arguments give the
+    same run, so independent runs need different seeds. Without one, a seed is drawn and kept in
+    ``run.seed``. Leave it out when ``start`` is a state.
 
     ``start`` is "ordered", "disordered" or "crystal" (see :func:`initial_configuration`),
     a :class:`Configuration`, or the ``state`` of an earlier run. A state brings its own

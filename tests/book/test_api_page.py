@@ -58,6 +58,11 @@ def test_each_entry_has_its_docstrings(name):
     assert list(undocumented(pkgutil.resolve_name(name))) == []
 
 
+@pytest.mark.parametrize("name", inspect.signature(cpotts_kernel.simulate).parameters)
+def test_simulate_explains_each_argument(name):
+    assert re.search(rf"``{name}(``|=)", cpotts_kernel.simulate.__doc__)
+
+
 def test_a_missing_docstring_would_show():
     class Bare:
         def method(self): ...
