@@ -1,7 +1,8 @@
 """The tables of the provenance page: each figure's source, each campaign, and their remaking."""
 
 import re
-from collections.abc import Iterable, Iterator
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import jupytext
@@ -20,29 +21,59 @@ _DRAWN_BY = {"phases": "explorer", "phase_diagram": "phase_pictures", "cells": "
 _COMPARED = {"campaigns": _RUNS, "searches": _SEARCH, "surveys": _CELLS, "result tables": _CELLS}
 
 
-def _figure_sources() -> Iterator[tuple[str, str, str]]:
-    """Yield each figure's name, what draws it and what that reads, in the book's order."""
+def _list_table(header: Sequence[str], rows: Iterable[Sequence[object]], options: str) -> str:
+    """Unlike a Markdown table's, its cells can hold several paragraphs and the target of a link."""
+    body = "".join(
+        f"{'  -' if column else '* -'} {textwrap.indent(str(cell), '    ').lstrip()}".rstrip()
+        + "\n"
+        for row in (header, *rows)
+        for column, cell in enumerate(row)
+    )
+    return f"```{{list-table}}\n:header-rows: 1\n{options}\n\n{body}```\n"
+
+
+def _download(name: str, path: Path) -> str:
+    return f"{{download}}`{name} <../{path.relative_to(ROOT).as_posix()}>`"
+
+
+def _recipe(chapter: str, data: list[str]) -> str:
+    """Say what draws a chapter's figure from which data, and which commands remake both."""
+    tables = [
+        name for name in data if (DATA / f"{name}.csv").exists() and not (DATA / name).is_dir()
+    ]
+    campaigns = [name for name in data if name not in tables]
+    links = [f"[`{name}`](#campaign-{name})" for name in campaigns]
+    links += [_download(f"{name}.csv", DATA / f"{name}.csv") for name in tables]
+    notebook = _download(f"{chapter}.ipynb", ROOT / "notebooks" / f"{chapter}.ipynb")
+    lines = [
+        f"Drawn by {notebook} from {', '.join(links)}." if data else f"Simulated in {notebook}."
+    ]
+    lines.append("Figure: `make sync`" if tables else f"Figure: `make sync CHAPTERS={chapter}`")
+    if campaigns:
+        lines.append(f'Data: `make reproduce CAMPAIGNS="{" ".join(campaigns)}"`')
+    return "\n\n".join(lines)
+
+
+def _figure_sources() -> Iterator[tuple[str, str]]:
+    """Yield each figure's name and how it is made, in the book's order."""
     for page in re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text()):
         if page.startswith("book/"):
             text = (ROOT / f"{page}.md").read_text(encoding="utf-8")
             for picture, name in re.findall(r"\{figure\} generated/(\w+).png\n:name: (\S+)", text):
-                yield name, f"`{_DRAWN_BY[picture]}.py`", "stored by `make sync`"
+                file = f"{_DRAWN_BY[picture]}.py"
+                module = _download(file, ROOT / "cpotts_study" / "site" / file)
+                yield name, f"Drawn by {module}.\n\nFigure: `make sync`"
             continue
         for cell in jupytext.read(ROOT / f"{page}.py").cells:
             if "campaigns" in cell.metadata:
-                names = ", ".join(f"`{name}`" for name in cell.metadata["campaigns"])
-                notebook = f"{{download}}`{page.partition('/')[2]} <../{page}.ipynb>`"
-                yield f"fig-{cell.metadata.figure}", notebook, names or "live"
+                recipe = _recipe(page.partition("/")[2], cell.metadata["campaigns"])
+                yield f"fig-{cell.metadata.figure}", recipe
 
 
 def figure_table() -> str:
-    """Return a list table, since each row needs a target for its caption's link."""
-    rows = "".join(
-        f"* - (source-{name})=\n    {{numref}}`{name}`\n  - {drawer}\n  - {data}\n"
-        for name, drawer, data in _figure_sources()
-    )
-    options = ":header-rows: 1\n:widths: 1 2 3\n:class: longtable\n"
-    return f"```{{list-table}}\n{options}\n* - figure\n  - drawn by\n  - campaigns\n{rows}```\n"
+    """Return a row for each figure, with the commands that a reader of its caption looks for."""
+    rows = ((f"(source-{name})=\n{{numref}}`{name}`", how) for name, how in _figure_sources())
+    return _list_table(("figure", "how it is made"), rows, ":class: longtable sources")
 
 
 def current_verdicts(record: Path = RECORD, root: Path = ROOT) -> dict[str, Verdict]:
@@ -58,6 +89,11 @@ def outcome(verdicts: dict[str, Verdict], *names: str) -> str:
     return SAME if len(found) == len(names) else "not compared"
 
 
+def _campaign(name: str, settings: str) -> str:
+    """Return the target of the figures' links, and a link to the file that defines the runs."""
+    return f"(campaign-{name})=\n{_download(name, DATA / settings)}"
+
+
 def campaign_table(verdicts: dict[str, Verdict]) -> str:
     campaigns = {path.stem: archived(path.stem) for path in sorted(DATA.glob("*.toml"))}
     searched = {searches.folder(r).name: searches.runs(r) for r in searches.requests()}
@@ -65,7 +101,7 @@ def campaign_table(verdicts: dict[str, Verdict]) -> str:
     minutes = searching + sum(runs.cpu_seconds for runs in campaigns.values()) / 60
     rows: list[tuple[object, ...]] = [
         (
-            f"`{name}`",
+            _campaign(name, f"{name}.toml"),
             runs[0].spec.root_seed,
             len(runs),
             f"{runs.cpu_seconds / 60:.1f}",
@@ -74,19 +110,19 @@ def campaign_table(verdicts: dict[str, Verdict]) -> str:
         for name, runs in campaigns.items()
     ]
     count = sum(map(len, searched.values()))
+    requests = _campaign("searches", "searches/requests.csv")
     rows += [
-        ("`searches`", searches.SEED, count, f"{searching:.1f}", outcome(verdicts, *searched)),
+        (requests, searches.SEED, count, f"{searching:.1f}", outcome(verdicts, *searched)),
         ("all of these", "", "", f"{minutes:.0f}", ""),
     ]
-    rows += [
-        (f"`{name}`", seed, "", f"about {cost}; not recorded", outcome(verdicts, name))
-        for name, seed, cost in (
-            ("dissociation", dissociation_survey.settings()["seed"], 40),
-            ("lattice", lattice.settings()["seed"], 25),
-        )
-    ]
+    for name, seed, cost in (
+        ("dissociation", dissociation_survey.settings()["seed"], 40),
+        ("lattice", lattice.settings()["seed"], 25),
+    ):
+        survey = _campaign(name, f"{name}/survey.toml")
+        rows.append((survey, seed, "", f"about {cost}; not recorded", outcome(verdicts, name)))
     header = ("campaign", "root seed", "runs", "CPU minutes", "remade")
-    return markdown_table(dict(zip(header, row, strict=True)) for row in rows)
+    return _list_table(header, rows, ":class: longtable")
 
 
 def _made_with(verdicts: list[Verdict]) -> str:
