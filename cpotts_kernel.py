@@ -53,6 +53,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba import njit as njit  # a released name
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = [

@@ -14,7 +14,7 @@ Each name is loaded when it is first used, so a simulation does not wait for pan
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 _HOMES = {
     "cpotts_kernel": "Configuration Model Potential Run draw_graph frames invade "

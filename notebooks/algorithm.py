@@ -62,7 +62,7 @@ use_style()
 # short.
 #
 # The paper credits Chayes and Machta <cite title="chayes1998">[Chayes 1998]</cite>, and Häggström, van Lieshout and Møller <cite title="haggstrom1999">[Häggström 1999]</cite>, with earlier
-# variants. Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> and Sun and others <cite title="sun2000">[Sun 2000]</cite> had simulated this model with a relative, the [invaded-cluster algorithm](invaded.ipynb).
+# variants. Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> and Sun and others <cite title="sun2000">[Sun 2000]</cite> had simulated this model with a relative, the [invaded-cluster algorithm](papers_table.ipynb).
 #
 # > **Algorithm: one CSW sweep.**
 # >
@@ -200,7 +200,7 @@ show_table(rows)
 # convergence after a number of sweeps that has <span title="digits">382</span> digits, while $\tau$ is <span title="tau">3.6(3)</span> sweeps.
 # Yet the word "converges" also comforts too much: at a first-order
 # transition the chain really can stay in the wrong phase for longer than any run, as
-# [Detecting a first-order transition](first_order.ipynb) shows. The practical defence is to start twice, once *ordered*, with all particles of one type, and once
+# [the chapter on coexistence](coexistence.ipynb) shows. The practical defence is to start twice, once *ordered*, with all particles of one type, and once
 # *disordered*, with random types, and to see whether the two runs agree.
 
 # %% tags=["remove-cell"]
@@ -256,7 +256,7 @@ quote(peak=activities[np.argmax(heights)])
 # %% [markdown]
 # The two starts agree everywhere (the disordered points are nudged sideways to be seen). The
 # largest cluster takes over just where the slope peaks, at $z$ = <span title="peak">1.9</span> on this grid. In a larger box the
-# peak is taller and narrower, and [Locating the critical activity](critical_activity.ipynb) follows it to locate $z_c$.
+# peak is taller and narrower, and [the paper's procedure](papers_table.ipynb) follows it to locate $z_c$.
 #
 # ## Which scan is faster?
 #

@@ -135,7 +135,7 @@ show_table(
 # %% [markdown]
 # Near the critical point, $z_0 - z_1$ acts as the Ising model's magnetic field, which scales as the power $15/8$ of the distance along the diagonal. So the line should end with $z_0 - z_1 \propto (z_c - \bar z)^{15/8}$, where $\bar z$ is the mean of the two activities.
 
-# %% tags=["remove-input"] figure="kertesz-end" campaigns=["liquid_vapour", "balance"] alt="Left, points along a straight line on logarithmic axes. Right, the susceptibility grows steadily on the diagonal, but beside it rises, falls and levels off."
+# %% alt="Left, points along a straight line on logarithmic axes. Right, the susceptibility grows steadily on the diagonal, but beside it rises, falls and levels off." campaigns=["liquid_vapour", "balance"] figure="kertesz-end" tags=["remove-input"]
 # Draw the figure.
 z_c = lv.critical_activity(2)
 ratios, z_0 = (
@@ -145,7 +145,7 @@ ratios, z_0 = (
 x, y = z_c.value - z_0 * (1 + ratios) / 2, z_0 * (1 - ratios)
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3))
 left.loglog(x, y, "o", x, y[-2] * (x / x[-2]) ** (15 / 8), "-", color=COLOURS[0])
-left.set(xlabel=r"$z_c - \bar z$", ylabel="$z_0 - z_1$", xlim=(0.01, 1))
+left.set(xlabel=r"$z_c - \bar z$", ylabel="$z_0 - z_1$")
 sides, chi = [4, 8, 16, 32, 48], {}
 for i, ratio in enumerate((1, 0.99)):
     chi[ratio] = [line.susceptibility(1.8, ratio, L) for L in sides]
@@ -337,7 +337,7 @@ def excess(z, L):
     return cpotts.mean(cpotts.frames(model, 1000, burn_in=200, seed=1), at_the_centre)
 
 
-# %% tags=["remove-input"] figure="wall-reach" campaigns=["balance"] alt="Against the box size, the excess stays level above the critical activity, sinks slowly at it, and falls to nearly zero below it."
+# %% alt="Against the box size, the excess stays level above the critical activity, sinks slowly at it, and falls to nearly zero below it." campaigns=["balance"] figure="wall-reach" tags=["remove-input"]
 # Draw the figure.
 z_c, sides = lv.critical_activity(2).value, [4, 8, 16, 32]
 curves = {z: [excess(z, L) for L in sides] for z in (1.9, z_c, 1.4)}
@@ -388,7 +388,7 @@ patterns = cpotts.area_interaction(beta=100, eta=6, r=0.06, seed=1, nsim=200)
 count = cpotts.mean([len(points) for points in patterns])
 print(count)
 
-# %% tags=["remove-input"] figure="area-interaction" campaigns=[] alt="Four patterns of dots. The first is nearly uniform, the second has clumps, and the third has dense regions and voids of all sizes. The fourth has clumps within a ring."
+# %% alt="Four patterns of dots. The first is nearly uniform, the second has clumps, and the third has dense regions and voids of all sizes. The fourth has clumps within a ring." campaigns=[] figure="area-interaction" tags=["remove-input"]
 # Draw the figure.
 with claim("the mean count agrees with that of spatstat"):
     assert abs(count.sigmas_from(lv.quoted("spatstat_count"))) < 3

@@ -17,7 +17,7 @@
 # *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
 
 # %% [markdown]
-# # Error budget: four types and five
+# # Four types and five: fits and checks
 #
 # This appendix gives the fits behind [Four types and five](four_and_five.ipynb), and shows how far their results move under other reasonable choices.
 # The total error of each result combines two parts in quadrature. One is the statistical error, which we enlarge by the root of $\chi^2$ per degree of freedom where that exceeds 1. The other is the largest shift under the alternative fits.
@@ -53,7 +53,7 @@ def chi_squared(fit):
 #
 # ### The correction to scaling
 #
-# The chapter shows the steps $\Delta P_1$ after a fitted correction has been subtracted. Here we show how large that correction is. We also add $q = 3.5$, which the [random-cluster representation](random_cluster.ipynb#any-real-q) allows.
+# The chapter shows the steps $\Delta P_1$ after a fitted correction has been subtracted. Here we show how large that correction is. We also add $q = 3.5$, which the [random-cluster representation](random_cluster.ipynb) allows.
 # Its two fixed points lie closer together than those of three types, as they should if they merge at $q = 4$.
 
 # %% tags=["remove-input"] figure="flow-corrections" campaigns=["balance", "flow", "fractional", "tricritical"] alt="Two rows of four panels, each with a curve that has a maximum. Those for q = 3 and 3.5 cross zero twice, that for q = 4 touches zero, and that for q = 5 stays below it. In the top row the smallest boxes lie too low on the left. In the bottom row all boxes lie on one curve."

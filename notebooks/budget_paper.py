@@ -17,7 +17,7 @@
 # *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
 
 # %% [markdown]
-# # The paper's simulations in detail
+# # The paper's simulations: fits and checks
 #
 # This appendix holds what [Coexistence](coexistence.ipynb) and [The paper's table](papers_table.ipynb) leave out: four more figures of the paper <cite title="georgii2005">[Georgii 2005]</cite>, the fits behind our verdicts, and the full scorecard.
 # It uses some terms of [finite-size scaling](finite_size_scaling.ipynb).

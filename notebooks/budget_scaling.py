@@ -17,7 +17,7 @@
 # *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
 
 # %% [markdown]
-# # Finite-size scaling: error budgets
+# # Finite-size scaling: fits and checks
 #
 # This appendix shows how far the results of [Finite-size scaling](finite_size_scaling.ipynb) depend on the fits that were chosen there. It also extends the critical activity to values of $q$ that are not whole.
 
@@ -133,7 +133,7 @@ quote(
 #
 # ## Other numbers of types
 #
-# The wrapping criterion serves [any real $q$](random_cluster.ipynb#any-real-q). The figure adds four such values to those of the chapter, and also ten and fifty types from [Strong first-order transitions](strong_transitions.ipynb).
+# The wrapping criterion serves [any real $q$](random_cluster.ipynb). The figure adds four such values to those of the chapter, and also ten and fifty types from [Strong first-order transitions](strong_transitions.ipynb).
 
 # %% tags=["remove-input"] figure="phase-diagram" campaigns=["balance", "pressure", "pressure_small"] alt="Critical activity against q on a logarithmic axis: two rising curves, the one for T = 0.5 above the one for T = 0, with the ordered region above them."
 # Draw the figure.

@@ -17,7 +17,7 @@
 # *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
 
 # %% [markdown]
-# # Error budget: strong first-order transitions
+# # Strong transitions: fits and checks
 #
 # This appendix says where the errors in [Strong first-order transitions](strong_transitions.ipynb) come from, and how its results change under other choices.
 

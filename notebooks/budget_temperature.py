@@ -17,7 +17,7 @@
 # *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
 
 # %% [markdown]
-# # Error budget: temperature
+# # Temperature: fits and checks
 #
 # This page defends the numbers of [the chapter on temperature](temperature.ipynb). It gives the alternative fits for the tricritical points, says what the order of each point in the phase diagram rests on, and checks the jumps in density.
 

@@ -250,7 +250,7 @@ with claim("the crossing agrees with the book's value"):
     assert abs(z_c.sigmas_from(best)) < 4
 
 # %% [markdown]
-# Far longer runs give $z_c$ = <span title="best">1.71951(9)</span>. Does your value agree? Which source of error is missing from your error bar, and how would you measure it?
+# Far longer runs give $z_c$ = <span title="best">1.71952(9)</span>. Does your value agree? Which source of error is missing from your error bar, and how would you measure it?
 #
 # <details><summary>Solution</summary>
 #

@@ -188,7 +188,7 @@ plt.show()
 #
 # **Measured.** In the plane there is one threshold. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> simulated two and three types at $T = 0$, and Sun and others <cite title="sun2000">[Sun 2000]</cite> soft repulsions and more types.
 # They left the order for four types open. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. Our boxes point the same way at its
-# temperatures, though four and five types need [an extrapolation](flow.ipynb). At higher ones, three and four types [turn first order too](phase_diagram.ipynb).
+# temperatures, though four and five types need [an extrapolation](four_and_five.ipynb). At higher ones, three and four types [turn first order too](temperature.ipynb).
 #
 # ## The lattice cousin
 #

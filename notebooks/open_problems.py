@@ -13,6 +13,9 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # Open problems
 #
@@ -40,7 +43,7 @@ use_style()
 # In [the last chapter](widom_rowlinson.ipynb), two ordered phases met along a line. With ten types they have another choice. At $z_c$ the disordered phase is as stable as they are, so a layer of it can slip between them.
 # If that layer grows without bound as $z$ comes down to $z_c$, the disordered phase is said to *wet* the interface.
 #
-# On the square lattice, wetting is proved for all $q > 4$ <cite title="dober2026"></cite>. For our model we know of no proof. So let us look, in a slit between walls of types 0 and 1.
+# On the square lattice, wetting is proved for all $q > 4$ <cite title="dober2026">[Dober 2026]</cite>. For our model we know of no proof. So let us look, in a slit between walls of types 0 and 1.
 
 # %% figure="slits" campaigns=[] alt="Two slits, each blue on the left and orange on the right. In the first the two colours meet along a line. In the second a wide layer of small clusters of many colours lies between them."
 q = 10  # try 20
@@ -58,7 +61,7 @@ plt.show()
 # Near $z_c$ there is indeed a layer. To measure its width, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
 # So a layer of width $w$ lacks $w \, \Delta\rho$ particles for each unit of its length. We call the missing number the *negative surface excess*.
 #
-# A second measure is the *net adsorption* <cite title="selke1983"></cite>. It counts the extra particles of the eight types that neither wall favours, again per unit length.
+# A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts the extra particles of the eight types that neither wall favours, again per unit length.
 
 # %% tags=["remove-input"] figure="wetting" campaigns=["walls", "pressure"] alt="Left, the negative surface excess grows in step with the width at the transition, and levels off above it. Right, on logarithmic axes, it falls along the dashed line and the net adsorption falls more steeply."
 # Draw the figure.
@@ -70,14 +73,20 @@ for style, z in enumerate(counted):
     label = f"$z = {z}$" if style else "$z = z_c$"
     plot_estimates(left, widths, deficits, style, linestyle="-", label=label)
 left.set(
-    xlabel="width of the slit", ylabel="negative surface excess", xticks=widths, xlim=(0, None), ylim=(0, None)
+    xlabel="width of the slit",
+    ylabel="negative surface excess",
+    xticks=widths,
+    xlim=(0, None),
+    ylim=(0, None),
 )
 left.legend()
 
 above, deficits = zip(*list(slits.deficits(64).items())[1:], strict=True)
 distances = np.subtract(above, ten.value)
 adsorbed = [slits.adsorption(z) for z in counted]
-plot_estimates(right, distances, deficits, 3, label="negative surface excess, width 64")
+plot_estimates(
+    right, distances, deficits, 3, label="negative surface excess, width 64"
+)
 plot_estimates(
     right,
     np.subtract(counted[1:], ten.value),
@@ -111,7 +120,9 @@ with claim("the layer keeps growing at z_c, and χ² accepts the power"):
     assert at_z_c[2].sigmas_from(at_z_c[1]) > 4
 with claim("the two starts agree"):
     for z in wide.values("z")[:2]:
-        starts = (wide.select(z=z, start=start) for start in ("ordered", "disordered"))
+        starts = (
+            wide.select(z=z, start=start) for start in ("ordered", "disordered")
+        )
         one, other = map(slits.particles, starts)
         assert abs(one.sigmas_from(other)) < 4
 quote(
@@ -124,9 +135,9 @@ quote(
 # %% [markdown]
 # Above $z_c$ the layer stops growing once the slit is wide enough. At $z_c$ it keeps growing with the slit, as far as we have looked. That points to wetting, but for three reasons it does not show it.
 #
-# - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb), which is <span title="length"></span> for ten types. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
-# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau"></span> sweeps. Ordered and disordered starts agree, but the position of the layer changes more slowly still. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
-# - **The two measures disagree.** In a long slit, theory makes the width proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999"></cite>. Without its farthest point, the negative surface excess does have the power <span title="excess_power"></span>. But the net adsorption has the power <span title="adsorbed_power"></span> between its two points.
+# - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb), which is <span title="length">9.0(21)</span> for ten types. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
+# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts agree, but the position of the layer changes more slowly still. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
+# - **The two measures disagree.** In a long slit, theory makes the width proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. Without its farthest point, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption has the power <span title="adsorbed_power">-0.81(4)</span> between its two points.
 #   The two must agree once the layer is thick, so ours is too thin, and the first agreement may be an accident.
 #
 # To settle the question, run slits of length 128 or more with `count_types=True`, at activities that approach $z_c$, and see whether the two powers meet. Twenty types may be easier than ten, since their correlation length is shorter.
@@ -139,6 +150,10 @@ quote(
 # **How long is the correlation length of five types?** Our value leans on the lattice. Multicanonical runs at $T$ between 1.6 and 2, in boxes of side 48 to 96, would give the interface tension directly, and so a calibration of our own.
 #
 # **Where does the line of tricritical points end?** We [followed it](temperature.ipynb) from four types to three. Mean-field theory suggests that it reaches $q = 2$ only as $T \to \infty$. The next point to try is $q = 2.5$, with `cpotts.locate` and the criterion of that chapter.
+#
+# **How does the jump vanish at a tricritical point?** Just above $T_t$ we know the order of the transition, but not its jump, because the phases mix in our boxes. Runs of each pure phase in larger boxes would give the exponent with which it vanishes.
+#
+# **What is the tension of ten types?** [Our value](strong_transitions.ipynb) is rough, because the two interfaces in a square box still feel each other. In an oblong box they would not, and the distribution of the density would have a flat bottom.
 #
 # **Why do we differ from Vink in three dimensions?** [The difference](widom_rowlinson.ipynb) is small, but it is several times our error. A third determination would help, for instance by crossings of the Binder ratio in cubes of side 16 to 64, with `cluster_moments=True`.
 #
@@ -184,6 +199,7 @@ quote(
 # It grows several times over. Even in so small a slit, the other eight types gather at the interface long before the transition.
 #
 # </details>
+
 
 # %% tags=["solution"]
 # Solution: the other eight types, between unlike walls less between like ones.

@@ -13,6 +13,9 @@
 #     name: python3
 # ---
 
+# %% [markdown] tags=["remove-cell"]
+# *To run this notebook, get a copy of the cpotts repository from the book's site, and run `pip install . jupyterlab` in it. Keep that folder, since it holds the book's data. A click opens a folded cell.*
+
 # %% [markdown]
 # # Results
 #
@@ -33,10 +36,13 @@ results = pd.read_csv(DATA / "results.csv", dtype={"earlier": str, "printed": st
 points = pd.read_csv(DATA / "phase_diagram.csv")
 lengths = pd.read_csv(DATA / "first_order_length.csv")
 
+
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
 def value(quantity, q, T=0, d=2):
-    rows = results.query("quantity == @quantity and q == @q and d == @d and model == 'step'")
+    rows = results.query(
+        "quantity == @quantity and q == @q and d == @d and model == 'step'"
+    )
     return rows[(rows["T"] == T) | rows["T"].isna()].printed.item()
 
 
@@ -50,7 +56,9 @@ quote(
     cube_two=value("z_c", 2, d=3),
     cube_three=value("z_c", 3, d=3),
 )
-ours = results.query("quantity == 'z_c' and d == 2 and model == 'step'").set_index(["q", "T"])
+ours = results.query("quantity == 'z_c' and d == 2 and model == 'step'").set_index(
+    ["q", "T"]
+)
 with claim("each of the paper's values holds within its error bound"):
     for entry, (paper, _) in papers_table().items():
         assert abs(paper.value - ours.value[entry]) < paper.error
@@ -59,9 +67,9 @@ with claim("each of the paper's values holds within its error bound"):
 # ## The model and the question
 #
 # In the continuum Potts model, point particles of $q$ types lie in a periodic box of side $L$. Each pair of unlike particles within the distance 1 costs the energy 1, and like particles do not interact.
-# The ensemble is grand canonical, with the temperature $T$ and the activity $z$ for each type. At $T = 0$ unlike particles exclude each other, and two types are then the Widom–Rowlinson mixture <cite title="widom1970"></cite>.
+# The ensemble is grand canonical, with the temperature $T$ and the activity $z$ for each type. At $T = 0$ unlike particles exclude each other, and two types are then the Widom–Rowlinson mixture <cite title="widom1970">[Widom 1970]</cite>.
 #
-# Above a critical activity $z_c$, one type takes over. Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005"></cite>, "the paper" in this book, simulated this transition in the plane at $T = 0$ and 0.5.
+# Above a critical activity $z_c$, one type takes over. Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005">[Georgii 2005]</cite>, "the paper" in this book, simulated this transition in the plane at $T = 0$ and 0.5.
 # They concluded that it is continuous for $q \le 4$ and of first order for $q \ge 5$, as on the square lattice. We repeat their study, sharpen its numbers, and ask whether that rule holds at all temperatures.
 #
 # ## Methods
@@ -77,8 +85,8 @@ with claim("each of the paper's values holds within its error bound"):
 #
 # ## Findings
 #
-# **The paper's critical activities hold.** All eleven lie within their error bounds of our values. For two types at $T = 0$ we find $z_c$ = <span title="two"></span>.
-# This is below the value from the invaded-cluster algorithm <cite title="johnson1997"></cite>, whose bias we reproduce. Two and three types have the critical exponents of the lattice Potts model.
+# **The paper's critical activities hold.** All eleven lie within their error bounds of our values. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
+# This is below the value from the invaded-cluster algorithm <cite title="johnson1997">[Johnson 1997]</cite>, whose bias we reproduce. Two and three types have the critical exponents of the lattice Potts model.
 
 # %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
 # Draw the figure.
@@ -91,22 +99,25 @@ for k, T in enumerate((0, 0.5)):
     ax.errorbar(x, y, 1, fmt="os"[k], color=COLOURS[k], label=f"$T = {T}$")
 ax.axhline(0, color="black", linewidth=0.8)
 ax.set_xticks(range(len(types)), map(str, types))
-ax.set(xlabel="number of types $q$", ylabel="the paper's $z_c$ less ours,\nover its error bound")
+ax.set(
+    xlabel="number of types $q$",
+    ylabel="the paper's $z_c$ less ours,\nover its error bound",
+)
 fig.legend(loc="outside right upper")
 plt.show()
 
 # %% [markdown]
 # **Figure.** The paper's critical activities against ours, whose errors are too small to show.
 #
-# **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump"></span>. For five types the paper's direct evidence turns out to depend on the seed of the random numbers.
-# Step scaling supports its conclusion all the same, for nothing stops the $P_1$ of five types from falling to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length"></span> at $T = 0$, which is more than the side of the paper's largest box.
+# **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump">0.797(5)</span>. For five types the paper's direct evidence turns out to depend on the seed of the random numbers.
+# Step scaling supports its conclusion all the same, for nothing stops the $P_1$ of five types from falling to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
 #
 # This $\xi$ is a crossover length: two shallow peaks of the density appear in much smaller boxes. Its scale is calibrated on the lattice model, and without the lattice we have checked it only to about a fifth.
 #
 # For four types, our data cannot tell whether the fall of $P_1$ just stops or just fails to stop. We assume that it stops, as it does on the lattice, and then the transition is continuous.
 #
 # **At high temperatures the rule fails.** The transition moves to high density, where each particle has many weak neighbours and mean-field theory takes over. That theory has a jump for every $q > 2$.
-# Four types turn first order above the tricritical temperature $T_t$ = <span title="four"></span>, and three types above <span title="three"></span>. A like effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016"></cite>. We know of no earlier value of $T_t$ in the continuum.
+# Four types turn first order above the tricritical temperature $T_t$ = <span title="four">1.447(10)</span>, and three types above <span title="three">5.94(3)</span>. A like effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016">[Krčmár 2016]</cite>. We know of no earlier value of $T_t$ in the continuum.
 
 # %% tags=["remove-input"] figure="results-order" campaigns=["balance", "pressure", "flow", "tricritical", "searches", "lattice"] alt="Left, open points for continuous transitions and filled points for first-order ones, parted by three stars that move to smaller q as T rises. Right, a length that falls from two thousand to a few as T rises from 0 to 2.5."
 # Draw the figure.
@@ -121,7 +132,7 @@ left.set_yscale("symlog", linthresh=1, linscale=0.6)
 left.set_xticks([2, 3, 4, 5, 10], ["2", "3", "4", "5", "10"])
 left.set_yticks([0, 0.5, 1, 2, 5, 10, 20], ["0", "0.5", "1", "2", "5", "10", "20"])
 left.minorticks_off()
-left.set(xlabel="number of types $q$", ylabel="temperature $T$")
+left.set(xlabel="number of types $q$", ylabel="temperature $T$", ylim=(-0.15, 28))
 left.legend(loc="upper right")
 right.errorbar(lengths["T"], lengths.length, lengths.error, fmt="o-")
 right.set(xlabel="temperature $T$", ylabel=r"$\xi$ of five types", yscale="log")
@@ -132,9 +143,9 @@ plt.show()
 # **Figure.** Left: the order of the transition in the plane, at each point that we simulated. Right: the correlation length at coexistence of five types, in units of the range.
 #
 # **Two types are a fluid of the Ising class.** If one type is hidden, the two ordered phases are a liquid and its vapour. Their coexistence curve has the Ising model's exponent, and its diameter has the singular term that theory predicts.
-# The tension between them rises from zero with the slope <span title="slope"></span> in $z$, if we assume the Ising model's scaling function.
+# The tension between them rises from zero with the slope <span title="slope">0.9740(26)</span> in $z$, if we assume the Ising model's scaling function.
 #
-# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two"></span>. That is slightly below the value of Vink <cite title="vink2006"></cite>, for a reason that we have not found. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three"></span>.
+# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
 #
 # **Other models of the family** behave alike. For two and three types we see no change of the universality class with other repulsions, nor for two types when all particles have a hard core.
 # For four types the potential can decide the order: a soft shoulder on a small hard core makes the transition first order.

@@ -172,7 +172,7 @@ with claim("the transition is of first order"):
     quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
 
 # %% [markdown]
-# Three types order gradually, as [Following the flow: step scaling](flow.ipynb) shows, but ten do not. The density's histogram has two peaks, and the
+# Three types order gradually, as [the book](four_and_five.ipynb) shows, but ten do not. The density's histogram has two peaks, and the
 # dip between them, the free-energy barrier, deepens as the box grows. At the transition the
 # density jumps from <span title="tour_sparse">1.534(28)</span> to <span title="tour_dense">2.367(23)</span>. Your code finds these
 # numbers in `found.z_c`, `found.error` and `found.densities`.
@@ -187,7 +187,7 @@ with claim("the transition is of first order"):
 #
 # They differ by very many standard errors. In so large a box the barrier keeps each run in the phase in
 # which it began, and each error is at best that of the mean within this phase. No test on one run can
-# show that, so always try a second start. [Through the bottleneck: multicanonical sampling](weighted_sweeps.ipynb) shows how to cross the barrier.
+# show that, so always try a second start. [Multicanonical sampling](strong_transitions.ipynb) can cross the barrier.
 #
 # </details>
 

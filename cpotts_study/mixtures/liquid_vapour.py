@@ -86,7 +86,9 @@ def critical_activity(d: int) -> Estimate:
 @functools.cache
 def critical_density(d: int) -> Estimate:
     """Return the density of both types at z_c, from the runs that found z_c."""
-    return (critical_densities.by_midpoint(2, 0)[0] if d == 2 else cubes.three_dimensions()[1]).total
+    return (
+        critical_densities.by_midpoint(2, 0)[0] if d == 2 else cubes.three_dimensions()[1]
+    ).total
 
 
 def _counted(d: int) -> list[Result]:

@@ -162,10 +162,10 @@ def _one_transition() -> Claim:
     for q in archived("wide_scan").values("q"):
         for T in (0, 0.5):
             zs, slopes, wrapping = paper_runs.wide_scan(q, T)
-            onsets.append(np.count_nonzero(np.diff(wrapping > 1)))
+            onsets.append(int(np.count_nonzero(np.diff(wrapping > 1))))
             heights = np.array([slope.value for slope in slopes])
             peak = np.argmax(np.where(zs > 1, heights, 0))  # ρ′ also starts high, at q
-            offsets.append(abs(peak - np.argmax(wrapping > 1)))
+            offsets.append(int(abs(peak - np.argmax(wrapping > 1))))
     return Claim(
         "There is one transition, and percolation sets in there",
         f"wrapping sets in once in {onsets.count(1)} of {len(onsets)} scans, and ρ′ peaks "

@@ -57,14 +57,16 @@ def _recipe(chapter: str, data: list[str]) -> str:
 def _figure_sources() -> Iterator[tuple[str, str]]:
     """Yield each figure's name and how it is made, in the book's order."""
     for page in re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text()):
-        if page.startswith("book/"):
+        if (ROOT / f"{page}.md").exists():
             text = (ROOT / f"{page}.md").read_text(encoding="utf-8")
             for picture, name in re.findall(r"\{figure\} generated/(\w+).png\n:name: (\S+)", text):
                 file = f"{_DRAWN_BY[picture]}.py"
                 module = _download(file, ROOT / "cpotts_study" / "site" / file)
                 yield name, f"Drawn by {module}.\n\nFigure: `make sync`"
             continue
-        for cell in jupytext.read(ROOT / f"{page}.py").cells:
+        for cell in (
+            jupytext.read(ROOT / f"{page}.py").cells if page.startswith("notebooks/") else ()
+        ):
             if "campaigns" in cell.metadata:
                 recipe = _recipe(page.partition("/")[2], cell.metadata["campaigns"])
                 yield f"fig-{cell.metadata.figure}", recipe

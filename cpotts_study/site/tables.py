@@ -136,7 +136,8 @@ def findings(pages: str) -> str:
 
     return (
         "- In the plane at T = 0, the transition is "
-        f"{link('four_and_five', 'continuous up to four types')}, and of first order from five on.\n"
+        f"{link('four_and_five', 'continuous up to four types')}, and of first order from five "
+        "on.\n"
         "  For four and five types this assumes that a trend in small boxes goes on as it does on "
         "the lattice.\n"
         f"- By the same assumption, a {link('temperature', 'high temperature')} makes it first "

@@ -18,6 +18,7 @@ NEEDED = {
 }
 #: What we could not confirm, and so left out or took from memory.
 EXCEPTED = {
+    "binder1981": {"from memory"},
     "buhot2005": {"from memory"},
     "georgii1996": {"from memory"},
     "johnson1997": {"all authors", "volume", "pages"},
@@ -52,7 +53,7 @@ def test_a_careless_entry_would_show():
 def test_the_entries_are_those_that_the_book_cites():
     pages = [*ROOT.glob("book/*.md"), *ROOT.glob("notebooks/*.py")]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
-    cited = re.findall(r"\{cite\}`(.*?)`", text) + CITATION.findall(text)
+    cited = re.findall(r"\{cite\}`(.*?)`", text) + CITATION.findall(re.sub("`.*?`", "", text))
     assert set(",".join(cited).split(",")) == set(ENTRIES)
 
 
