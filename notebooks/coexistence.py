@@ -110,7 +110,8 @@ plt.show()
 # \frac{P(\text{half way})}{P(\text{at a peak})} \approx e^{-B}, \qquad B \propto L . \tag{1}
 # $$
 #
-# Minus the logarithm of a probability is a free energy, in units of $T$. So $B$ is called the **free-energy barrier**. The chain gets to its top about once in $e^B$ attempts, and the tunnelling time should therefore grow exponentially with $L$.
+# Minus the logarithm of a probability is called a *free energy*. (Like the pressure, it is measured in units of $T$, and so it makes sense even at $T = 0$.) So $B$ is the **free-energy barrier**.
+# The chain reaches the top of the barrier about once in $e^B$ attempts, and the tunnelling time should therefore grow exponentially with $L$.
 # Both reasons are arguments and not proofs, so we test them on longer runs from the archive.
 
 # %% tags=["remove-input"] figure="escape" campaigns=["dynamics", "pressure"] alt="Left, three curves with a peak at high density. At low density the smallest box has only a shoulder, and the largest a second peak beyond a deep dip. Right, the tunnelling time grows from hundreds to thousands of sweeps."
@@ -172,15 +173,15 @@ quote(
 # %% [markdown]
 # The first reason is borne out: the change of $\rho$ in one sweep goes as $L$ to the power <span title="step">-1.02(7)</span>, as [the appendix](budget_paper.ipynb) shows. So is the second, for a dip opens between the peaks and deepens as the box grows.
 #
-# The tunnelling time rises from <span title="time_8">278(23)</span> sweeps at $L = 8$ to <span title="time_24">5300(1200)</span> at $L = 24$. A free random walk with steps of size $1/L$ would cross the gap in a time proportional to $L^2$. The measured growth is faster, roughly as the power <span title="power">2.82(16)</span>.
-# These boxes are too small to show that it ends up exponential. [A later chapter](strong_transitions.ipynb) measures the barrier itself.
+# The tunnelling time rises from <span title="time_8">278(23)</span> sweeps at $L = 8$ to <span title="time_24">5300(1200)</span> at $L = 24$. A free random walk with steps of size $1/L$ would cross the gap in a time proportional to $L^2$. Over the whole range the measured growth is faster, roughly as the power <span title="power">2.82(16)</span>.
+# An exponential would be a straight line in the figure, and these boxes are too small to show one. [A later chapter](strong_transitions.ipynb) measures the barrier itself.
 #
 # ## A large box keeps its phase
 #
 # In a large enough box the tunnelling time exceeds any run that we can afford. The result then depends on the start. Here is the same model in a box of side 48, started once with all particles of one type and once with random types.
 #
 # The error bars come from ten blocks, as the paper's do. Near a transition, runs of this length are often [short compared with $\tau$](../book/statistics.md#short-runs), and such error bars can then be too small.
-# That holds for all the runs that repeat the paper's, so we say it once and turn the library's warning off.
+# The same caution applies wherever we repeat the paper's runs. `block_estimate` would warn of it every time, so we pass `warn=False`.
 
 # %%
 from cpotts.analysis.statistics import block_estimate
@@ -201,7 +202,7 @@ with claim("each start keeps its own phase"):
     assert runs["disordered"].rho.max() < runs["ordered"].rho.min()
 
 # %% [markdown]
-# Each run looks equilibrated, and yet they disagree. A state that lasts for a long time, although the chain must leave it in the end, is called **metastable**. Neither run samples the Gibbs measure $\mu$. Each samples $\mu$ *given one phase*, and that is
+# Each run has settled at a steady density, and yet they disagree. A state that lasts for a long time, although the chain must leave it in the end, is called **metastable**. Neither run samples the Gibbs measure $\mu$. Each samples $\mu$ *given one phase*, and that is
 # the more useful thing, because it is what we expect to become a *pure phase* in infinite volume.
 #
 # The paper makes this precise. It calls a set $A$ of configurations *quasi-absorbing* if, from anywhere in $A$, a sweep leaves $A$ with probability at most $\varepsilon \ll 1$. If we watch the chain only while it is in $A$, we see the *induced chain*, whose
@@ -220,8 +221,8 @@ with claim("each start keeps its own phase"):
 # 1/c \ll n \ll 1/\varepsilon . \tag{2}
 # $$
 #
-# It must be long enough to explore the phase, and much shorter than the tunnelling time. That the model has quasi-absorbing sets is not proved. The barrier suggests only that the probability of an exit is small on average over the phase,
-# but by the same proof that is enough for a run that starts from a typical configuration.
+# It must be long enough to explore the phase, and much shorter than the tunnelling time. That the model has quasi-absorbing sets is not proved. The barrier suggests something weaker: an exit is improbable on average over the phase, though perhaps not from every configuration in it.
+# That is enough in practice, because the same proof then applies to a run that starts from a typical configuration of the phase.
 #
 # This is **the paper's test for a first-order transition**: in a large box, the two starts settle at different densities and stay there.
 #
@@ -254,8 +255,9 @@ plt.show()
 # Each of the two pictures has a typical scale: the size of the patches in one, and the size of the holes in the other. This scale is the **correlation length** $\xi$ of the phase. Two regions that are much further apart than $\xi$ fluctuate independently.
 # At a first-order transition $\xi$ is finite in both phases. At a continuous transition it is infinite, and the state is called *critical*. That is the third picture, with clusters and holes of every size up to that of the box.
 #
-# The difference also shows in time. A box with $L \gg \xi$ is a sum of many independent regions, so its fluctuations are small. A critical box fluctuates as a whole. The paper follows three numbers from sweep to sweep: the density $\rho$,
-# the largest cluster's share $\gamma$, and the *percolation radius* $d_{\rm perc}$. The last is how far the clusters that touch a small square at the centre of the box reach out from it.
+# The difference also shows in time. A box with $L \gg \xi$ is a sum of many independent regions, so its largest cluster holds a steady share of the particles. A critical box fluctuates as a whole, and that share swings widely. The paper follows three numbers from sweep to sweep: the density $\rho$,
+# the largest cluster's share $\gamma$, and the *percolation radius* $d_{\rm perc}$. To find the last, take the clusters that touch a small square at the centre of the box, and measure how far they reach out from it.
+# Once they reach the edge of the box, $d_{\rm perc}$ has its largest value, which is about $L/2$.
 
 # %% tags=["remove-input"] figure="paper-6" campaigns=["traces"] alt="Six traces. From the ordered start the density is high, and the largest cluster holds nearly everything and reaches the box's edge. From the disordered start all three stay low."
 # Draw the figure.
@@ -265,7 +267,7 @@ with claim("each start of ten types keeps its phase"):
 plt.show()
 
 # %% [markdown]
-# **Figure.** The paper's Figure 6, a first-order transition: $q = 10$, $z = 2.56$, $L = 128$. Each start keeps its phase, and the fluctuations of $\rho$ and $\gamma$ are small.
+# **Figure.** The paper's Figure 6, a first-order transition: $q = 10$, $z = 2.56$, $L = 128$. Each start keeps its phase, and $\gamma$ hardly fluctuates.
 
 # %% tags=["remove-input"] figure="paper-7" campaigns=["traces"] alt="Six traces that look the same from both starts, with wide fluctuations of the largest cluster."
 # Draw the figure.
@@ -275,7 +277,7 @@ with claim("the two starts of two types agree"):
 plt.show()
 
 # %% [markdown]
-# **Figure.** The paper's Figure 7, a continuous transition: $q = 2$, $z = 1.72$, $L = 128$. The start is forgotten within the burn-in, and the largest cluster keeps forming and breaking.
+# **Figure.** The paper's Figure 7, a continuous transition: $q = 2$, $z = 1.72$, $L = 128$. The start is forgotten within the burn-in, and the largest cluster keeps forming and breaking. The axis of $\rho$ is much finer than in the last figure.
 #
 # ## Hysteresis
 #
@@ -322,7 +324,7 @@ plt.show()
 # **Figure.** The paper's Figure 1: the density for $q = 10$, from equilibrated runs of 2500 sweeps after a burn-in of 250. The right panel enlarges the transition.
 #
 # Small boxes tunnel, so both starts give a blend of the two phases, with a large error bar. Large boxes give two branches, and the branches overlap. This dependence on the past is **hysteresis**. The paper calls the range of $z$ in which
-# both branches exist the *coexistence window*. The transition lies somewhere inside it.
+# both branches exist the *coexistence window*. Its width depends on the box and on the length of the runs, and the transition lies somewhere inside it.
 #
 # The window has a width because a phase stays metastable a little beyond $z_c$. The other phase is then the more probable one, but it has to begin as a droplet. A small droplet gains less by its area than it pays for its interface, and so it
 # shrinks again. Only a rare large one goes on growing. The birth of such a droplet is called *nucleation*. Further from $z_c$ a smaller droplet is enough, and the window ends where nucleation happens within the run.
@@ -361,7 +363,8 @@ display(Image(movie.getvalue()))
 # %% [markdown]
 # **Figure.** The ordered phase melts below the window, at $q = 10$, $z = 2.5$, $L = 48$. Its holes are droplets of the disordered phase, which grow and merge until they cut up the largest cluster (blue). In print, one frame stands for the animation.
 #
-# Just outside the window, melting is slow enough to be a trap. The paper's third figure shows it.
+# Just outside the window, melting is slow enough to be a trap. The paper's third figure shows it at $z = 2.54$, which lies inside the window of $L = 64$ but outside that of $L = 128$.
+# From here on we plot $\rho / z$, which is 1 for a box that holds only one type.
 
 # %% tags=["remove-input"] figure="paper-3" campaigns=["traces"] alt="Three traces of density over activity start high, and slide down to the same low level in about 1300 sweeps."
 # Draw the figure.
@@ -391,7 +394,7 @@ quote(melted=f"{min(melted)} to {max(melted)}")
 # The test is therefore weakest just where the order changes.
 #
 # The paper puts that change between four types and five. Its evidence is a pair of runs for each at $L = 512$, a box of nearly half a million particles. The two starts meet for four types, and stay apart for five.
-# Here are our runs at the same parameters. They have 10,000 sweeps, four times the paper's usual length. (Its text does not say how long these particular runs were.)
+# Here are our runs at the same parameters. They have 10,000 sweeps, four times the paper's usual 2500. (Its text does not say how long these particular runs were.)
 
 # %% tags=["remove-input"] figure="paper-2" campaigns=["traces"] alt="Two panels of wandering traces. For four types and for five, the ordered and the disordered start approach each other and then cover the same range."
 # Draw the figure.
@@ -457,10 +460,10 @@ with claim("only the third pair stays apart, but ten blocks separate all three")
 show_table(rows)
 
 # %% [markdown]
-# The third pair is just what the paper describes, so we have no reason to doubt its runs. But the outcome **depends on the seed**. The tunnelling time is a few thousand sweeps, about the length of a run, so the second condition of Eq. (2) fails.
+# The third pair is just what the paper describes, so we have no reason to doubt its runs. But the outcome **depends on the seed**. The tunnelling time is a few thousand sweeps, about the length of a run, so the condition $n \ll 1/\varepsilon$ of Eq. (2) fails.
 # The ten-block error bars hide this. They treat blocks of 250 sweeps as independent, and so they put even the pairs that meet several standard errors apart.
 #
-# None of this shows that five types have a continuous transition. It shows that this test cannot tell, and the reason is a correlation length that is not small compared with 512. [Four types and five](four_and_five.ipynb) estimates that length, and decides the order in another way.
+# None of this shows that five types have a continuous transition. It shows that this test cannot tell, and the reason is a correlation length that is not small compared with 512. [A later chapter](four_and_five.ipynb) estimates that length, and decides the order in another way.
 # The paper has four more figures of these runs, on their clusters, and [the appendix](budget_paper.ipynb) repeats them.
 #
 # ## Answer

@@ -76,17 +76,17 @@ use_style()
 # - Their slopes there grow as $L^{1/\nu}$. So a box rounds the transition off over a width $L^{-1/\nu}$.
 # - Drawn against $t L^{1/\nu}$, they **collapse** on to one curve.
 #
-# Other quantities carry a power of $L$. The order parameter is $t^\beta$ times a function of $L / \xi$, which we can rewrite as $L^{-\beta/\nu}$ times a function of $t L^{1/\nu}$.
+# Other quantities carry a power of $L$. The order parameter is $t^\beta$ times a function of $L / \xi$. Since $t^\beta = L^{-\beta/\nu} (t L^{1/\nu})^\beta$, it is also $L^{-\beta/\nu}$ times a function of $t L^{1/\nu}$.
 # So at $z_c$ the largest cluster has about $L^D$ particles, where $D = d - \beta/\nu$ is its *fractal dimension*.
 #
-# The same reasoning applies to $\ln Z$. It has a smooth part in proportion to the volume, and a part from the large scales that obeys Eq. (1). By [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble), two derivatives in $z$ give first the density and then its slope.
-# Each brings a factor $L^{1/\nu}$, and we divide by $V = L^d$. At $z_c$, therefore,
+# The same reasoning applies to $\ln Z$. It has a smooth part in proportion to the volume, and a part from the large scales that obeys Eq. (1). By [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble), the first derivative of $\ln Z / V$ in $z$ gives the density, and the second gives its slope.
+# Each derivative of $f(t L^{1/\nu})$ brings a factor $L^{1/\nu}$, and the volume is $V = L^d$. At $z_c$, therefore,
 #
 # $$
 # \langle \rho \rangle - \rho_c \propto L^{1/\nu - d}, \qquad \rho' \propto L^{2/\nu - d}, \tag{2}
 # $$
 #
-# where $\rho_c$ is the *critical density*.
+# where $\rho_c$ is the *critical density*. If the second power is zero, as it will be for two types, $\rho'$ grows as $\ln L$ instead.
 #
 # ## Histogram reweighting
 #
@@ -133,10 +133,10 @@ with claim("reweighting agrees with a direct run"):
 # Let us see whether our model obeys Eq. (1). We take two types, whose *magnetisation* is $M = N_1 - N_2$, and the two dimensionless quantities that are most used in the literature.
 #
 # - The **Binder ratio** $\langle M^4 \rangle / \langle M^2 \rangle^2$ describes the shape of the distribution of $M$ <cite title="binder1981">[Binder 1981]</cite>. In the disordered phase $M$ is Gaussian, and the ratio is 3. In the ordered phase $M$ has two sharp values of opposite sign, and the ratio is 1.
-# - The ratio $\xi_L / L$ compares the box with the **second-moment correlation length** $\xi_L$ that is measured in it. Let $S(k)$ be the mean square of the magnetisation's Fourier component with the wave number $k$, so that $S(0) = \langle M^2 \rangle$.
+# - The ratio $\xi_L / L$ compares the box with the **second-moment correlation length** $\xi_L$ that is measured in it. Let $S(k)$ be the mean square of the magnetisation's Fourier component with the wave number $k$ (which here is not a count of clusters), so that $S(0) = \langle M^2 \rangle$.
 #   Correlations of range $\xi$ make it fall as $1 / (1 + k^2 \xi^2)$. Solving for $\xi$ at the longest wave, $k = 2\pi / L$, defines $\xi_L = k^{-1} \sqrt{S(0) / S(k) - 1}$.
 #
-# Both follow from sums over the clusters, which `cluster_moments=True` records. For example, $\langle M^2 \rangle$ is [the mean sum of their squared sizes](random_cluster.ipynb). So at $z_c$ the *susceptibility* $\langle M^2 \rangle / V$ grows as $L^{2D - d}$.
+# Both follow from sums over the clusters, which `cluster_moments=True` records. For example, $\langle M^2 \rangle$ is [the mean sum of their squared sizes](random_cluster.ipynb). At $z_c$ the largest clusters dominate that sum, and make it about $L^{2D}$. So the *susceptibility* $\langle M^2 \rangle / V$ grows as $L^{2D - d}$.
 # That power is traditionally written $\gamma/\nu$, with an exponent $\gamma$ that is not our order parameter.
 #
 # We make one short run in each of four boxes, and `thermodynamics` reweights them into curves. Then `finite_size_scaling` finds the crossings and fits the powers of $L$. Unless told otherwise, it takes the probability of wrapping as its $R$, since that obeys Eq. (1) best in small boxes.
@@ -209,7 +209,7 @@ with claim("the smallest box lies apart"):
 # ## The wrapping criterion
 #
 # On the torus, either no cluster wraps, or clusters wrap in one direction only, or one cluster wraps in both. (A cluster that winds along a diagonal has just one direction.) The first is usual at small $z$, and the last at large $z$.
-# From now on, the **pseudo-critical activity** $z_L$ of a box is the one at which
+# Our rule is the **wrapping criterion**. From now on, the pseudo-critical activity $z_L$ of a box is the one at which
 #
 # $$
 # P(\text{both}) = q \, P(\text{none}). \tag{4}
@@ -230,7 +230,7 @@ with claim("the smallest box lies apart"):
 #
 # ### At a continuous transition: duality
 #
-# Take the random-cluster model on a square lattice of $n$ sites, wrapped into a torus. A set $A$ of open edges with $k(A)$ clusters has the weight
+# Take the random-cluster model on a square lattice of $n$ sites, wrapped into a torus. Call an edge of the lattice *open* if it belongs to the random graph, and *closed* if not. A set $A$ of open edges with $k(A)$ clusters has the weight
 # $v^{\#A} q^{k(A)}$, where $v = (1 - s) / s$. The transition is at $v = \sqrt q$. The *dual* set $A^*$ joins the centres of the faces, and crosses every edge that $A$ leaves closed.
 #
 # > **Proposition: the criterion is exact on the square lattice.**
@@ -279,7 +279,7 @@ with claim("the smallest box gives z_c, and more sharply than the crossing"):
 #
 # ## From the drift to the critical activity
 #
-# The archive has runs of up to a few million sweeps, in five boxes from $L = 8$ to 64 for each $q$ and $T$. The figure compares three rules on the same runs.
+# The archive has runs of up to a few million sweeps, in five boxes from $L = 8$ to 64 for each $q$ and $T$. The figure compares three rules on the same runs: the wrapping criterion, the same without its factor $q$, and the peak of $\rho'$.
 
 # %% tags=["remove-input"] figure="scaling-rules" campaigns=["balance"] alt="On the left, the peak of the compressibility and the point of equal probabilities climb slowly towards a level line as the box grows, while the wrapping criterion lies on that line in every box. On the right, magnified, its five points scatter about the line within their error bars."
 # Draw the figure.
@@ -342,7 +342,7 @@ quote(
 # For the points in the figure, $\chi^2$ is <span title="chi_squared">1.4</span> with three degrees of freedom, and the p-value is <span title="p_value">0.72</span>.
 #
 # The noise of the points gives $z_c$ a *statistical error*. Our choice of the fit function gives it a *systematic error*, which we estimate by the largest shift under other reasonable choices. Here those are $x = 2$, $x = 4$, and leaving out the smallest box.
-# The error that we quote is the root of the sum of their squares.
+# To get the error that we quote, we add the squares of the statistical and the systematic error, and take the root.
 
 # %% tags=["remove-input"]
 # Show the critical activities.
@@ -401,7 +401,7 @@ show_table(
 )
 
 # %% [markdown]
-# Extrapolating the mean density by Eq. (2) gives the same limits, but with larger errors. So the last digit rests on the midpoint alone. Five types are missing because their transition [appears to be of first order](four_and_five.ipynb), so that the density jumps.
+# Extrapolating the mean density by Eq. (2) gives the same limits, but its errors are too large to check the table's last digit. Five types are missing because their transition [appears to be of first order](four_and_five.ipynb), so that the density jumps.
 #
 # ## Universality
 #
@@ -428,10 +428,10 @@ show_table(
 # \frac{1}{\nu} = 3 - \frac{6}{g}, \qquad D = \frac{(g + 2)(g + 6)}{8g}, \qquad \omega = \frac{16}{g} - 4. \tag{6}
 # $$
 #
-# So do the probabilities of wrapping at $z_c$ <cite title="arguin2001">[Arguin 2002]</cite>. They add up to 1 and obey Eq. (4), which leaves one free number. We take it to be $P_1$, the probability of wrapping in exactly one direction, and measure it at $z_L$.
+# The method also gives the probabilities of wrapping both ways, one way and not at all at $z_c$ <cite title="arguin2001">[Arguin 2002]</cite>. They add up to 1 and obey Eq. (4), which leaves one free number. We take it to be $P_1$, the probability of wrapping in exactly one direction, and measure it at $z_L$.
 # Such wrapping needs contour lines that run round the torus, and a stiffer surface has fewer of those. So $P_1$ falls as $q$ rises.
 #
-# Equation (5) has no real solution for $q > 4$, just where the lattice's transition turns first order. [Four types and five](four_and_five.ipynb) starts from that fact.
+# Equation (5) has no real solution for $q > 4$, just where the lattice's transition turns first order. [The chapter on four types and five](four_and_five.ipynb) starts from that fact.
 #
 # The table collects the exponents that this book uses. Two types are in the **Ising class**, and one type is percolation. The exponent $\alpha = 2 - d\nu$ describes the divergence $\rho' \propto |t|^{-\alpha}$, like that of a magnet's specific heat; $\alpha = 0$ stands for a logarithm.
 # In three dimensions there is no exact solution, and the Ising values come from simulations of lattice models <cite title="hasenbusch2010">[Hasenbusch 2010]</cite>.
@@ -470,7 +470,7 @@ show_table(
 # ### The test
 #
 # At each $z_L$ we measure $P_1$ and two more quantities. The slope of $P(\text{both}) - P(\text{none})$ gives $\nu$, and the size of the largest cluster gives $D$. The corrections to scaling do not cancel in any of the three.
-# So each fit has a term in $L^{-\omega}$, as in Eq. (3), with the lattice's $\omega$. The figure shows why that is needed: in a box of side 32, the $P_1$ of three types is still <span title="raw_gap">11</span> standard errors above its limit.
+# So each fit has a term in $L^{-\omega}$, as in Eq. (3), with the lattice's $\omega$. The figure shows why that is needed: in a box of side 32, the $P_1$ of three types is still <span title="raw_gap">11</span> standard errors above the lattice's value.
 
 # %% tags=["remove-input"] figure="wrapping-limit" campaigns=["balance"] alt="Two sets of five points fall along straight lines, which meet the vertical axis just above a star."
 # Draw the figure.
@@ -489,7 +489,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** $P_1$ of three types against the expected correction, from $L = 8$ on the right to 64 on the left. The lines are fits, which do not use the star.
+# **Figure.** $P_1$ of three types against the expected correction, from $L = 8$ on the right to 64 on the left. The star is the lattice's value. The lines are fits, which do not use it.
 
 # %% tags=["remove-input"]
 # Show the measured exponents, beside the exact ones.

@@ -109,7 +109,8 @@ with claim("three types have no window, and their peak is near the transition"):
 
 # %% [markdown]
 # Three types show no window, and their peak grows with the box. The full procedure, in `cpotts_study.paper.paper_procedure`, goes from $L = 8$ up to the paper's sizes, with 250 + 2500 sweeps in each run.
-# Where the paper relies on judgement, a program needs a rule. The main one is in the cell above: two starts *coexist* if the central 99% of their densities do not meet. [The appendix](budget_paper.ipynb) lists the others.
+# Where the paper relies on judgement, a program needs a rule. The main one is in the cell above: we say that two phases *coexist* if the central 99% of the densities from one start does not overlap that from the other.
+# We also stop halving the spacing while the window holds several points. [The appendix](budget_paper.ipynb) lists the other rules.
 #
 # The procedure ends with a value and an error. That error is a *bound* on the effect of the finite box, and not a standard error. It is found in one way for each order.
 #
@@ -134,7 +135,7 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$ at $T = 0$, averaged over both starts. The grey bands are estimates of $z_c$ by the invaded-cluster algorithm, to which we come below. The paper shades those of earlier work, and we shade our own.
+# **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$ at $T = 0$, averaged over both starts. The grey bands are estimates of $z_c$ by the invaded-cluster algorithm, to which we come below. Ours come from our own runs, whereas the paper took its bands from earlier work.
 #
 # As the box grows, the peak becomes taller and narrower, and it moves up towards $z_c$. The paper takes its place in the largest box as the value. To the right of the peak there comes a point beyond which the two largest boxes agree, so the transition can hardly
 # lie further out. The distance to that point is the error bound, and we add one spacing of the grid to it.
@@ -159,12 +160,16 @@ axes[0].set(ylabel="$L$")
 plt.show()
 
 # %% [markdown]
-# **Figure.** The grids of the procedure near the transition, at $T = 0$. At the filled points the two starts coexist. The line is the best value of $z_c$.
+# **Figure.** The grids of the procedure near the transition, at $T = 0$. At the filled points the two starts stay in different phases. The line is the best value of $z_c$.
 #
-# For ten types the window opens once the box stops tunnelling, and then it narrows. For fifty types it hardly changes. The reason is nucleation. Doubling $L$ offers only four times as many places for a droplet, while the probability of a large enough droplet
+# For ten types the window opens once the box stops tunnelling, and it narrows from $L = 64$ to 128. For fifty types it hardly changes.
+#
+# A larger box has more places for a droplet, so a metastable phase decays sooner, and the window should indeed narrow. But it does so very slowly. Doubling $L$ offers only four times as many places, while the probability of a large enough droplet
 # falls exponentially as $z$ nears $z_c$. So larger boxes are a poor way to sharpen these entries, as the first exercise works out.
 #
 # ## The table, made again
+#
+# Here is the outcome of the whole procedure. In this table the brackets hold the error bounds, and not standard errors.
 
 # %% tags=["remove-input"]
 # Show our Table 1 beside the paper's.
@@ -199,9 +204,9 @@ with claim("the paper's bounds contain the best values"):
     assert all(e.value_verdict == scorecard.HOLDS for e in scorecard.table_entries())
 
 # %% [markdown]
-# The brackets in this table hold the error bounds. The largest box is 512 for four and five types, 256 for three, and 128 for the rest. You can [download our columns](data/table1.csv).
+# The largest box is 512 for four and five types, 256 for three, and 128 for the rest. You can [download our columns](data/table1.csv).
 #
-# **Every value agrees with the paper's**, and three types at $T = 0.5$ fill its one blank. We chose our spacings to end near the paper's errors, and one grid to pass through its 2.168, so digits that match exactly are no extra evidence.
+# **Every value agrees with the paper's**, and three types at $T = 0.5$ fill its one blank. Digits that match exactly are no extra evidence, however. We chose our spacings so that the last ones are near the paper's errors, and for five types at $T = 0$ we laid the grid through $z = 2.168$, where the paper made its pair of runs.
 # A stronger test is that every bound, the paper's and ours, contains the book's best value.
 #
 # The order agrees too, except for five types at $T = 0$. There the procedure uses the long pair of runs of [the last chapter](coexistence.ipynb), whose two starts meet. Another seed would have given "first".
@@ -211,8 +216,8 @@ with claim("the paper's bounds contain the best values"):
 #
 # All this scanning is laborious. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> and Sun and others <cite title="sun2000">[Sun 2000]</cite> had avoided it with the **invaded-cluster algorithm** <cite title="machta1996">[Machta 1996]</cite>, which looks for the transition by itself.
 #
-# A sweep redraws a type from about $zV$ candidates. The invaded-cluster algorithm is not told $z$. It throws candidates one at a time until a cluster wraps, and reports the number of candidates per volume as its estimate of $z_c$.
-# This is a feedback loop. If the box is too disordered, the other types leave little room, and many candidates are needed. That acts like a high activity, and promotes order. If the box is too ordered, a few candidates suffice, and that acts like a low activity.
+# A sweep redraws a type from about $zV$ candidates. The invaded-cluster algorithm is not told $z$. It throws candidates one at a time until a cluster wraps, and reports the number of candidates per volume as its estimate of $z_c$. We call this way of stopping the *percolation rule*.
+# The result is a feedback loop. If the box is too disordered, the other types leave little room, and many candidates are needed. That acts like a high activity, and promotes order. If the box is too ordered, a few candidates suffice, and that acts like a low activity.
 #
 # The paper describes the method only in outline, so the details here are ours.
 #
@@ -220,9 +225,9 @@ with claim("the paper's bounds contain the best values"):
 # >
 # > 1. Throw uniform candidates one at a time, and thin them against the particles in the box. Stop as soon as those that were kept contain a cluster that wraps in some direction.
 # > 2. Give every cluster a new type, uniformly at random.
-# > 3. Delete the type that the wrapping cluster was given. If it stayed, the next iteration would have nothing to wait for.
+# > 3. Delete the type that the wrapping cluster was given. That makes room for the type which the next iteration draws.
 #
-# Here it is for $T = 0$, where all pairs in range are joined. `find_clusters` labels the clusters, and counts the directions in which each one wraps. We compare the result with that of `cpotts.invade`, which does the same in compiled code.
+# Here it is for $T = 0$, where all pairs in range are joined. `find_clusters` labels the clusters, and its `windings` count the directions in which each one wraps. We compare the result with that of `cpotts.invade`, which does the same in compiled code.
 
 # %%
 from scipy.spatial import KDTree
@@ -265,7 +270,7 @@ with claim("the two agree, and lie well below the critical activity"):
     assert fast.sigmas_from(best(2, 0).total) < -4
 
 # %% [markdown]
-# The two agree, though in so small a box they lie well below $z_c$. And that is the weakness of the method. Every configuration that it makes has a cluster that only just wraps, so it does not sample any Gibbs measure.
+# The two agree, though in so small a box they lie well below $z_c$. Such a bias is hard to foresee, and that is the weakness of the method. Every configuration that it makes has a cluster that only just wraps, so it does not sample any Gibbs measure.
 # Its estimate is believed to tend to $z_c$ as the box grows, but that is not proved, and nothing says how fast.
 #
 # Before we judge the published estimates, we should make sure that we have the published algorithm. The paper quotes three results for two types: two by Johnson and others at $T = 0$, and one by Sun and others at $T = 0.5$.
@@ -395,8 +400,8 @@ show_table(
 # %% [markdown]
 # The first three matter most, because they are the paper's evidence that five types have a first-order transition. That evidence is not enough. The conclusion may be right all the same, and to judge it we need better tests than the paper's.
 #
-# Later chapters supply them, and they confirm the order of every entry. For two, three, ten and fifty types our boxes show the order directly. For four and five types they do not, and we have to assume something about boxes larger than any that we can run.
-# We assume that a trend which we measure in small boxes goes on. For four types we also assume that the borderline between the two orders lies where the theory of the lattice model puts it. [Four types and five](four_and_five.ipynb) explains both.
+# Later chapters supply them, and they confirm the order that the paper gives for every entry. For two, three, ten and fifty types our boxes show the order directly. For four and five types they do not, and we have to assume something about boxes larger than any that we can run.
+# We assume that a trend which we measure in small boxes goes on. For four types we also assume that the borderline between the two orders lies where the theory of the lattice model puts it. [The chapter on four types and five](four_and_five.ipynb) explains both assumptions.
 #
 # ## Answer
 #
