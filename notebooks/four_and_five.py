@@ -54,7 +54,7 @@ use_style()
 # %% [markdown]
 # ## What the boxes show directly
 #
-# We first try the two signs of the order that we already have.
+# The last chapter gave us two quantities that tell a first-order transition from a continuous one, so we try those first.
 # One is the free-energy barrier between the two peaks in the distribution of $N$, which grows without bound only at a first-order transition <cite title="lee1991">[Lee 1991]</cite>.
 # The other is $P_1$, the probability that clusters wrap in exactly one direction, which we always measure at the [pseudo-critical activity](finite_size_scaling.ipynb) of the box. At a continuous transition $P_1$ tends to a positive limit. At a first-order one it
 # [falls as $L e^{-2\sigma L}$](strong_transitions.ipynb), where $\sigma$ is the interface tension.
@@ -111,7 +111,7 @@ quote(five_barrier=five[-1].valley, five_one=five[-1].partial_wrapping, limit=li
 # $$
 #
 # This method is called *step scaling*. In the code, short runs first find roughly where $P(\text{both}) = q \, P(\text{none})$, which defines the pseudo-critical activity. One long run is then
-# reweighted to that point exactly: counting each sweep with the factor $e^{tN}$ multiplies $z$ by $e^t$. The error comes from a [jackknife](../book/statistics.md#the-error-of-a-mean), which repeats this with one block of sweeps left out at a time.
+# reweighted to that point exactly: to multiply $z$ by `exp(t)`, we count each sweep with the $N$th power of that factor. The error comes from a [jackknife](../book/statistics.md#the-error-of-a-mean), which repeats this with one block of sweeps left out at a time.
 
 # %%
 from scipy.optimize import bisect, brentq
@@ -154,7 +154,7 @@ with claim("P1 falls, to the value of the archived box of side 8"):
     assert abs(large.sigmas_from(five[0].partial_wrapping)) < 4
 
 # %% [markdown]
-# For five types $P_1$ falls, as we saw. What is new comes from varying the temperature, because a warmer box of the same size has a lower $P_1$. So we can choose quite different boxes that
+# For five types $P_1$ falls, as we saw. Now we vary the temperature as well. It turns out that warming a box lowers its $P_1$. So we can choose quite different boxes that
 # have nearly the same $P_1$, and double each of them. Here are four such boxes from the archive, whose runs are much longer.
 
 # %% tags=["remove-input"]
@@ -182,7 +182,7 @@ show_table(rows)
 # large clusters, and so with the same $P_1$, but with other effective interactions. Doubling the box is thus equivalent to changing the model. Repeated doubling traces a path through the
 # space of all models, which is called the *renormalisation-group flow*.
 #
-# Most differences between models fade quickly along the flow, and leave only corrections to scaling. One difference grows quickly, the distance from the transition, but we have tuned that away.
+# Most differences between models fade quickly along the flow. One difference grows quickly, the distance from the transition, but we have tuned that away.
 # For $q$ near 4, theory says that just one further parameter is left, and that it changes slowly. We can use $P_1$ to measure it. Then
 #
 # $$
@@ -206,7 +206,7 @@ show_table(rows)
 # $$
 #
 # [So far](finite_size_scaling.ipynb) we have used the solution between 2 and 4, the critical branch. But for $q < 4$ there is a second solution, between 4 and 6. It describes a *tricritical point* <cite title="deng2004">[Deng 2004]</cite>, where
-# a line of continuous transitions turns into a line of first-order ones. Arguin's formula gives $P_1$ on the critical branch <cite title="arguin2001">[Arguin 2002]</cite>, and we use the same formula with the second $g$.
+# a line of continuous transitions turns into a line of first-order ones. The limits of $P_1$ that we have quoted for the critical branch come from a formula of Arguin's <cite title="arguin2001">[Arguin 2002]</cite>, and we use the same formula with the second $g$.
 
 # %% tags=["remove-input"]
 # Show both branches.
@@ -225,8 +225,8 @@ place = cpotts.exact.complex_fixed_point(5)[0]
 quote(complex_place=f"{place.real:.3f} ± {abs(place.imag):.3f}i")
 
 # %% [markdown]
-# Near either fixed point, the distance of $P_1$ from it changes as $L^{y_2}$, with the exponent $y_2 = 4 - 16/g$. On the critical branch $y_2$ is negative, so that fixed point is stable.
-# This is the correction to scaling that we know already, with $\omega = -y_2$. On the tricritical branch $y_2$ is positive, so that fixed point is unstable.
+# Near either fixed point, the distance of $P_1$ from it changes as $L^{y_2}$, with the exponent $y_2 = 4 - 16/g$. (The name $y_1$ is kept for $1/\nu$, the exponent with which the distance from the transition grows.) On the critical branch $y_2$ is negative, so that fixed point is stable.
+# The slow approach to it is the leading correction to scaling, which we know already: $\omega = -y_2$. On the tricritical branch $y_2$ is positive, so that fixed point is unstable.
 #
 # As $q$ grows the two fixed points approach each other, and at $q = 4$ they merge. The simplest flow that behaves like this is a parabola that sinks as $q$ grows:
 #
@@ -234,18 +234,18 @@ quote(complex_place=f"{place.real:.3f} ± {abs(place.imag):.3f}i")
 # \frac{dP_1}{d \ln L} = -\varepsilon - a \, (P_1 - P_*)^2, \qquad a > 0, \quad \varepsilon \propto q - 4 . \tag{4}
 # $$
 #
-# For $q < 4$ it has two zeros. For $q = 4$ it just touches zero, at $P_*$. For $q > 4$ it misses zero, and the fixed points become complex numbers; those of five types lie at $P_1$ = <span title="complex_place">0.134 ± 0.076i</span>.
+# The top of the parabola is at $P_*$. For $q < 4$ the parabola has two zeros. For $q = 4$ it just touches zero. For $q > 4$ it misses zero, and the fixed points become complex numbers; those of five types lie at $P_1$ = <span title="complex_place">0.134 ± 0.076i</span>.
 # No box can reach them, so the transition is of first order. But if $\varepsilon$ is small, the flow almost stops near $P_*$, and the model looks nearly critical over a long range of sizes.
 # This slow flow is called *walking* <cite title="gorbenko2018">[Gorbenko 2018]</cite>.
 #
-# We can do a little better than a parabola. Exactly one cubic has both the zeros and the slopes $y_2$ that the Coulomb gas gives, whether they are real or complex. Following that cubic through one doubling
-# predicts $f_q$ with no free parameter. The prediction is approximate, since the true function need not be a cubic.
+# We can do a little better than a parabola. The Coulomb gas gives two zeros of $dP_1 / d \ln L$, real or complex, and the slope $y_2$ at each. These four numbers fix a cubic in $P_1$, which we put on the right side of Eq. (4).
+# Integrating that equation from $L$ to $2L$ predicts $f_q$ with no free parameter. The prediction is approximate, since the true function need not be a cubic.
 #
 # ## The measured step-scaling function
 #
 # If Eq. (2) is right, the steps of all boxes of one $q$ must lie on one curve. The archive has boxes of side 4 to 24 at many temperatures, and up to 64 at $T = 0$ and 0.5.
 # For each $q$ we fit a cubic in $P_1$ to their steps. The smallest boxes are only a few ranges wide, so the fit also has a correction to scaling in $1/L^2$.
-# It stops at $P_1 = 0.06$. Below that the curve must turn back towards the origin, since $P_1$ cannot become negative.
+# We fit only the points above $P_1 = 0.06$. Below that the curve must turn back towards the origin, since $P_1$ cannot become negative.
 
 # %% tags=["remove-input"] figure="flow" campaigns=["balance", "flow", "tricritical"] alt="Three panels, in each of which the points lie on one curve with a maximum. For q = 3 it crosses zero twice, at two stars. For q = 4 it touches zero at one star. For q = 5 it stays below zero. Arrows point right between the two stars of q = 3, and left everywhere else."
 # Draw the figure.
@@ -274,7 +274,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The step-scaling functions. Each point is one pair of boxes at one temperature, with the fitted correction subtracted; the temperature rises from right to left. The grey curves are the fits, and the black arrowheads show the direction of the flow. The stars and the dashed curves are the predictions of the Coulomb gas, which the fits do not use.
 #
-# The points of each $q$ do lie on one curve, and $\chi^2$ accepts all three fits. The curves also agree with the Coulomb gas. The errors in this table include the shifts under [alternative fits](budget_order.ipynb).
+# The points of each $q$ do lie on one curve, and all three fits have an acceptable $\chi^2$. The curves also agree with the Coulomb gas, as the table shows. In it, a maximum is a value of $\Delta P_1$, and the other entries are values of $P_1$. The errors include the shifts under [alternative fits](budget_order.ipynb).
 
 # %% tags=["remove-input"]
 # Compare the features of the curves with the theory's.
@@ -384,7 +384,7 @@ plt.show()
 # **Figure.** Five types. Left: $P_1$ against the side of the box. Right: the same points against $L / \xi$, with a fitted $\xi$ for each temperature and the exact one for the lattice. The star is a box that was run after the fit. The dotted line marks the paper's largest box at $T = 0$.
 #
 # All ten temperatures and the lattice join into one curve. [The fit](budget_order.ipynb) has $\chi^2$ = <span title="chi_squared">47</span> on <span title="freedom">46</span> degrees of freedom, and gives these lengths, in units of the range of the potential.
-# [A table](data/first_order_length.csv) has the other temperatures.
+# The lengths at the other temperatures are in [first_order_length.csv](data/first_order_length.csv).
 
 # %% tags=["remove-input"]
 # Show the lengths.
@@ -496,7 +496,7 @@ show_table(
 # which we measured in boxes of side 4 to 64 go on holding in larger ones. For four types we also assume that the function touches zero, and does not just miss it. None of this is proved for the continuum model.
 #
 # The transition of five types is very weak. **Its correlation length at coexistence is $\xi$ = <span title="cold">2020(140)</span> at $T = 0$**, and <span title="warm">1250(100)</span> at $T = 0.5$. This is a crossover length, and two shallow peaks appear in much smaller boxes.
-# Its value and its error rest on the calibration by the lattice, without which we have checked it only to <span title="without_lattice">19%</span>.
+# Its value and its error rest on the calibration by the lattice. Our check without the lattice is accurate only to <span title="without_lattice">19%</span>.
 #
 # The borderline between four and five holds only at low temperatures. Warm boxes of three and four types also flow towards $P_1 = 0$, and [the next chapter](temperature.ipynb) follows that up.
 #

@@ -20,7 +20,7 @@
 # # Strong first-order transitions
 #
 # **What if the chain cannot change phase?** [Finite-size scaling](finite_size_scaling.ipynb) finds $z_c$ by comparing how often a box is ordered and how often it is disordered.
-# That needs a chain which passes between the two many times. With fifty types it does not: even in a box of side 8, a million sweeps may hold a single journey there and back.
+# That needs a chain which passes between the two many times. With fifty types it does not: even in a box of side 8, it may take a million sweeps to go there and back once.
 #
 # There are two ways out. We can accept that each run keeps its phase, and compare the phases by thermodynamics. Or we can change the chain so that it crosses after all.
 # The first way gives the transition and the jump in density. The second checks the first, and also measures the barrier that was in the way.
@@ -53,13 +53,13 @@ use_style()
 # A phase of pressure $p$ contributes $e^{pV}$ to the partition function. In a large box the phase with the higher pressure therefore wins, and the transition is where the two pressures are equal.
 # So we want the pressure of each phase as a function of $z$.
 #
-# A run cannot measure $p = V^{-1} \ln Z$, which is not the mean of anything simple. But it measures the density very well, and [the density is the slope of the pressure](model.ipynb#the-grand-canonical-ensemble):
+# A run cannot measure $p = V^{-1} \ln Z$, which is not the mean of anything simple. But it measures the mean density very well. We write that simply as $\rho$, and [it is the slope of the pressure](model.ipynb#the-grand-canonical-ensemble):
 #
 # $$
 # \frac{dp}{d \ln z} = \rho . \tag{1}
 # $$
 #
-# The same holds within one phase, if we restrict the sum $Z$ to that phase's configurations. So each pressure is an integral of its own density, taken from some activity at which we know it already.
+# The same holds within one phase, if we restrict the sum $Z$ to that phase's configurations. So we can get the pressure of a phase by integrating its density, if we start from an activity at which that pressure is known.
 # This is called *thermodynamic integration*. A chain that is trapped in its phase is just what it needs.
 #
 # **The disordered phase** starts from $z = 0$. There the box is empty, so $Z = 1$ and $p = 0$, and
@@ -142,7 +142,8 @@ plt.show()
 #
 # ## The transition and its jump
 #
-# That calculation took a few seconds and never saw a change of phase, yet it is within <span title="rough_off">0.2%</span> of our final value. For the final values we repeat it in larger boxes, for ten and fifty types at two temperatures.
+# That calculation took a few seconds and never saw a change of phase, yet it differs from our final value by only <span title="rough_off">0.2%</span>. Its error is statistical, and leaves out the effects of the small box and of the coarse grid of activities.
+# For the final values we repeat the calculation in larger boxes, for ten and fifty types at two temperatures.
 # We also replace Simpson's rule by polynomials through the measured densities, which can be integrated exactly. Every sweep of every run is checked to be in its phase.
 
 # %% tags=["remove-input"] figure="branches" campaigns=["pressure"] alt="Density against activity for 10 and 50 types. Each has a low, flat disordered branch and an ordered branch along the diagonal, joined by a vertical jump that is larger for 50 types."
@@ -198,14 +199,14 @@ show_table(
 # The jump grows with the number of types, and also with the temperature.
 #
 # The method assumes only that each phase lasts for a whole run, in a box that is large compared with its correlation length. So it works best where the transition is strongest.
-# For five types it fails, because neither phase lasts in the boxes that we can afford.
+# For five types at these temperatures it fails, because neither phase lasts in the boxes that we can afford.
 #
 # ## Multicanonical sampling
 #
 # Runs that stay in their phases say nothing of what lies between them. To see that, and to check $z_c$ by another route, we need a chain that crosses.
 # The plain chain fails because it must pass through boxes that hold both phases, and those are exponentially rare. So we sample a different law, in which they are common, and correct for the change afterwards.
 #
-# First we need a number that tells how far a graph $G$ has come on the way from one phase to the other. Its number of clusters $K$ serves well.
+# We work with the graph $G$ of positions and edges, without the types. First we need a number that tells how far $G$ has come on the way from one phase to the other. Its number of clusters serves well; we called it $k$ before, and now write $K$.
 # An ordered box has one giant cluster and a few strays, and a disordered box has many small clusters. We choose positive *weights* $W(K)$, and replace [the random-cluster measure](random_cluster.ipynb) $\chi$ by
 #
 # $$
@@ -221,7 +222,7 @@ show_table(
 # This is the *multicanonical sampling* of Berg and Neuhaus <cite title="berg1992">[Berg 1992]</cite>. Janke and Kappler combined it with cluster moves on the lattice, by a weight on the number of edges <cite title="janke1994">[Janke 1995]</cite>.
 #
 # How do we sample $\chi_W$? The steps of [the sweep](algorithm.ipynb) are simple because they look only at near neighbours, whereas $K$ depends on the whole graph.
-# So we leave the sweep as it is, and use all of it as one Metropolis proposal.
+# So we leave those steps as they are, and use a whole sweep as one Metropolis proposal. To lead from one graph to the next, the sweep now begins with the colouring.
 #
 # > **Algorithm: one weighted sweep.**
 # >
@@ -307,20 +308,21 @@ with claim("the weights turn q types into rq"):
 # Now rename each type $a$ as $q + 1 - a$, which puts the scan back in its usual order. The rules for colouring, redrawing and joining do not change, since they ask only whether two types are equal.
 # Nor do $G$ and $G'$, which have no types. So $(G', G)$ has the law of $(G, G')$.
 #
-# Finally, let $G$ have the law $\chi_W$, and write $W$ and $W'$ for the weights of the two graphs. The accepted moves follow the symmetric law that we have just found, multiplied by $W \min(1, W' / W) = \min(W, W')$.
-# That factor is symmetric too, so detailed balance holds. $\square$
+# Finally, let $G$ have the law $\chi_W$, and write $W$ and $W'$ for the weights of the two graphs. Starting from $\chi_W$ multiplies the symmetric law that we have just found by $W$, and accepting the move multiplies it by $\min(1, W' / W)$.
+# The product of these factors is $\min(W, W')$. That is symmetric too, so detailed balance holds. $\square$
 #
 # The proof shows where care is needed. It is the graph *without* its types that moves reversibly. After a rejection the old graph must therefore get new types, as it does in our code.
 #
 # ### Learning the weights
 #
-# Any weights are exact, but only good ones help. A sweep changes $K$ by about $\sqrt K$, so it changes $\sqrt K$ by about the same amount everywhere.
-# If the histogram of $\sqrt K$ is flat between the two phases, the chain makes a free random walk from one to the other.
+# Any weights are exact, but only good ones help. We would like the chain to make a free random walk from one phase to the other. A sweep changes $K$ by about $\sqrt K$, as for any random count, so the steps are of equal length if we measure the way by $\sqrt K$.
+# We therefore want weights that make the histogram of $\sqrt K$ flat between the two phases.
 #
 # Such weights are the inverse of the very probabilities that we do not know, so they must be learned. The *Wang–Landau method* does that by lowering the weight of whatever the chain visits <cite title="berg2010">[Berg 2010]</cite>.
 # This drives the chain out of each trap in turn. The changes shrink from stage to stage, so that the weights settle. At the end we freeze them, since the proposition says nothing of weights that change.
 #
-# The kernel makes weighted sweeps if it is given `log_weights`, whose last entry holds for all larger $K$. Here are fifty types, at the transition that we found above.
+# `simulate` makes weighted sweeps if it is given `log_weights`, the array of $\ln W(K)$ for $K = 0, 1, 2, \dots$. Any larger $K$ gets the last entry. With `start=run.state`, a run goes on where another stopped.
+# Here are fifty types, at the transition that we found above.
 
 # %%
 L = 6  # try 5
@@ -395,9 +397,8 @@ plt.show()
 # %% [markdown]
 # **Figure.** The distribution of the density, at the activity where order and disorder are equally probable. The bands, where they can be seen, are one standard error.
 #
-# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the peaks to the minimum between them. It grows with the box, and a simple picture says how fast.
-# Half-way between the peaks, half of the box is in each phase. The two pressures are equal, so this costs nothing in the bulk, and only the border counts.
-# On a torus the shortest border is that of a strip, which has two straight interfaces of length $L$.
+# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the peaks to the minimum between them. Recall that half-way between the peaks each phase fills a strip.
+# The two pressures are equal, so this costs nothing in the bulk, and only the two interfaces of length $L$ count.
 #
 # The free energy of an interface per unit length is the *interface tension* $\sigma$. Like the pressure, we measure it in units of $T$. So in a large box
 #
@@ -437,7 +438,7 @@ plt.show()
 # **Figure.** The barrier $B$ (filled marks) and $\ln(L / P_1)$ (open marks) against the side of the box. By Eq. (8) and Eq. (9), both should become lines of slope $2 \sigma$.
 #
 # We fit a line to the barriers of the three largest boxes. The table gives the resulting tension, and beside it the check from $P_1$.
-# Since these chains cross, they also have a pseudo-critical activity, which checks the $z_c$ that we found from the pressures.
+# The weighted runs visit both phases, so we can also apply the wrapping criterion to them. That checks the $z_c$ that we found from the pressures.
 
 # %% tags=["remove-input"]
 # Show the tensions, and the checks.
@@ -478,7 +479,7 @@ quote(
 # The two routes to $z_c$ share no runs and no analysis, and they differ by at most <span title="worst">1.7</span> standard errors. The [appendix](budget_strong.ipynb) compares all five routes that this book has for ten types.
 #
 # The tensions assume that our boxes are large enough for Eq. (8). That is only roughly true. Two distant interfaces could move freely, which would give $P(\rho)$ a flat bottom, and our minima are still rounded.
-# So these are effective tensions, most of all for ten types. Their errors include the shifts under other choices of the fit, but larger boxes could move them further.
+# So the tensions of an infinite box may differ from ours, most of all for ten types. The errors include the shifts under other choices of the fit, but larger boxes could move them further.
 # The final values of both tables are in [first_order.csv](data/first_order.csv).
 #
 # ## Answer
@@ -488,7 +489,7 @@ quote(
 #
 # The chain can also be made to cross. Accepting or rejecting whole sweeps is exact for any weight on the number of clusters, and learned weights remove the barrier.
 # That barrier is the free energy of two interfaces, whose tension at $T = 0$ is <span title="sigma_ten">0.055(13)</span> for ten types and <span title="sigma_fifty">0.495(23)</span> for fifty.
-# [`cpotts locate`](../book/locate.md) chooses between these methods by itself.
+# To find the transition of another model, you can use the command [`cpotts locate`](../book/locate.md), which chooses a method by itself.
 #
 # As $q$ falls, the tension becomes too small to measure in this way. [The next chapter](four_and_five.ipynb) asks where it vanishes.
 #

@@ -22,7 +22,7 @@
 # At $T = 0$ the transition is continuous for up to four types, and of first order from [five types](four_and_five.ipynb) on. Raising the temperature softens the repulsion, so one might expect it
 # to soften the transition too. **How does the order of the transition change with $T$, and why?**
 #
-# The last chapter already hinted at the opposite, since its warmest boxes of three and four types were heading for first order. Here a first simulation shows that three types acquire a jump at high temperature, and mean-field theory explains where the jump comes from. We then locate the temperature at which it
+# The last chapter already hinted that the transition gets sharper instead, since its warmest boxes of three and four types were heading for first order. Here a first simulation shows that three types acquire a jump at high temperature, and mean-field theory explains where the jump comes from. We then locate the temperature at which it
 # appears, and draw the whole phase diagram.
 
 # %% tags=["hide-cell"]
@@ -225,29 +225,29 @@ with claim("the plain solution of the mean-field equations is the library's"):
 # %% [markdown]
 # For two types the lead grows from zero at $\lambda = e$, so the transition is continuous. For three or more the curve of ordered solutions bends backwards, and the lead has to jump.
 #
-# The difference is one of symmetry. With two types, a lead of $-w$ is just a lead of $w$ for the other type, so $\lambda$ is an even function of $w$ and starts without a slope. With three types, one type ahead of two is not the same as one type behind two. Nothing then forbids a term
-# that is linear in $w$, and indeed $\ln \lambda = (q - 1) - (q - 2) w / 2 + \dots$. So **mean-field theory has a first-order transition for every $q > 2$**.
+# The difference is one of symmetry. With two types, a lead of $-w$ is just a lead of $w$ for the other type, so $\lambda$ is an even function of $w$, and the curve in the figure leaves the axis at a right angle. With three types, one type ahead of two is not the same as one type behind two. Nothing then forbids a term
+# that is linear in $w$, and indeed $\ln \lambda = (q - 1) - (q - 2) w / 2 + \dots$. The minus sign is what bends the curve backwards. So **mean-field theory has a first-order transition for every $q > 2$**.
 #
 # ## The tricritical temperature
 #
 # Three and four types thus have a continuous transition at $T = 0$, and a first-order one at high temperature. The point on the transition line at which the order changes is called a *tricritical point*. We want its temperature $T_t$.
 #
-# [The last chapter](four_and_five.ipynb) has the tool for this. It followed $P_1$, the probability of wrapping in exactly one direction at the pseudo-critical activity, as the box doubles. If $P_1$ starts above its tricritical fixed point
-# $P_1^*$, it tends to the critical one (for four types the two coincide), and the transition is continuous. If it starts below, it falls to 0, and the transition is of first order. Raising the temperature lowers $P_1$, so $T_t$ is the temperature at which large boxes have $P_1 = P_1^*$.
+# [The last chapter](four_and_five.ipynb) has the tool for this. It followed $P_1$, the probability of wrapping in exactly one direction at the pseudo-critical activity, as the box doubles. Call its value at the tricritical fixed point $P_1^*$.
+# If $P_1$ starts above $P_1^*$, it flows to the critical fixed point, and the transition is continuous. If it starts below, it falls to 0, and the transition is of first order. This holds for four types too, whose two fixed points coincide. Raising the temperature lowers $P_1$, so $T_t$ is the temperature at which large boxes have $P_1 = P_1^*$.
 #
-# Near the fixed point, a small distance from it grows as $L^{y_2}$, and the leading correction to scaling fades as $L^{y_3}$, with another exponent $y_3 < 0$. With two unknown constants $a$ and $b$, we therefore expect
+# Near the fixed point, a small distance from it grows as $L^{y_2}$, and the leading correction to scaling fades as $L^{y_3}$, with another exponent $y_3 < 0$. With two unknown constants $c_2$ and $c_3$, we therefore expect
 #
 # $$
-# P_1(L, T) = P_1^* - a \, L^{y_2} \ln (T / T_t) + b \, L^{y_3} .
+# P_1(L, T) = P_1^* - c_2 \, L^{y_2} \ln (T / T_t) + c_3 \, L^{y_3} .
 # $$
 #
 # Let $T_L$ be the temperature at which a box of side $L$ has $P_1 = P_1^*$. There the last two terms cancel, so
 #
 # $$
-# \ln T_L = \ln T_t + \frac{b}{a} \, L^{y_3 - y_2} . \tag{4}
+# \ln T_L = \ln T_t + \frac{c_3}{c_2} \, L^{y_3 - y_2} . \tag{4}
 # $$
 #
-# The Coulomb gas gives $P_1^*$, and it gives $y_3 - y_2 = 1 - 14/g$ in terms of its coupling $g$. That power is $-2$ for three types and $-5/2$ for four. Our boxes cannot tell these apart, so we fit Eq. (4) with the power $-2$, from $L = 8$ on.
+# The Coulomb gas gives $P_1^*$, and it gives $y_3 - y_2 = 1 - 14/g$ in terms of the stiffness $g$. That power is $-2$ for three types and $-5/2$ for four. Our boxes cannot tell these apart, so we fit Eq. (4) with the power $-2$, from $L = 8$ on.
 # The [random-cluster representation](random_cluster.ipynb) allows any real $q$, so we add $q = 3.5$.
 
 # %% tags=["remove-input"] figure="crossings" campaigns=["tricritical"] alt="Top, for q = 3 and 3.5 falling lines that are steeper for larger boxes and cross a little above the dotted line; for q = 4 lines that nearly coincide. Bottom, temperatures that fall with L into a narrow band."
@@ -312,7 +312,7 @@ quote(
 # %% [markdown]
 # The errors include the shifts under [other fits](budget_temperature.ipynb). The values assume that these points are in the universality class of the lattice's tricritical points, since that is where $P_1^*$ comes from. We can test this assumption in two ways.
 #
-# The first test takes $P_1^*$ from the measured step-scaling function instead. That gives the same three temperatures, though with errors of up to <span title="rough">6%</span>.
+# The first test takes $P_1^*$ from the measured step-scaling function instead. The three temperatures that result agree with those in the table, though their errors are as large as <span title="rough">6%</span>.
 #
 # The second test measures the exponents of three types at $T_t$. To reach a tricritical point we must tune two parameters, and each has its own exponent. Across the transition line, the slope of the wrapping probability in $z$ grows as $L^{y_1}$, where $y_1 = 1/\nu$.
 # Along the line, the slope of $P_1$ in $\ln T$ grows as $L^{y_2}$. We also measure the fractal dimension $D$ of the largest cluster.
@@ -346,7 +346,7 @@ with claim("the exponents are the tricritical ones"):
 #
 # ## The phase diagram
 #
-# We can now put all temperatures together, and see whether the simulations really approach mean-field theory. We plot the scaled activity $\lambda$ at the transition against $s = e^{-1/T}$. On these axes the whole range from $T = 0$ to $T = \infty$ is finite, and each line should end
+# We can now put all temperatures together, and see whether the simulations really approach mean-field theory. We plot the scaled activity $\lambda$ at the transition against the temperature, on a scale that is linear in $s = e^{-1/T}$. On these axes the whole range from $T = 0$ to $T = \infty$ is finite, and each line should end
 # at the value that we computed above.
 
 # %% tags=["remove-input"] figure="lines" campaigns=["balance", "pressure", "flow", "tricritical", "searches"] alt="Five lines, for q = 2, 3, 4, 5 and 10, run from T = 0 to their mean-field values at infinite T. That of q = 2 is continuous throughout, those of 3 and 4 turn first order at a star, and those of 5 and 10 are of first order throughout."
@@ -405,7 +405,7 @@ phase_pictures.draw_map(right, points)
 plt.show()
 
 # %% [markdown]
-# **Figure.** Left: the scaled jump in density. Triangles are the mean-field values, and stars are the tricritical points, where the jump must vanish. Right: the order of the transition, with a dot for each point of the phase diagram. The solid border interpolates between the tricritical points, and follows theory below the lowest. Its dotted part is a guess, which ends where mean-field theory suggests.
+# **Figure.** Left: the scaled jump in density. Triangles are the mean-field values, and stars are the tricritical points, where the jump must vanish. Right: the order of the transition, with a dot for each point of the phase diagram. The solid border interpolates between the tricritical points. Below the lowest of them we draw it at $q = 4$, as on the lattice. The dotted part is a guess, which ends at the mean-field border $q = 2$.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -421,7 +421,7 @@ quote(
 #
 # Mean-field theory has a jump for three and four types, so what needs explaining is its absence at low temperature. What follows is a picture, and not a derivation.
 #
-# At $T = 0$ a particle has only a few neighbours. Which type leads among them is largely a matter of luck, and differs from one small patch to the next. In the plane these fluctuations are strong enough to
+# At the transition with $T = 0$, only a few particles are within range of any point. Which type takes a small patch is then largely a matter of luck, and differs from one patch to the next. In the plane these fluctuations are strong enough to
 # smooth the jump away for up to four types. A higher temperature does not add to them. It weakens each repulsion, and so moves the transition to a higher density, where each particle has more neighbours. The fluctuations then average out, and the jump of mean-field theory returns.
 #
 # In other words, **high temperature in this model means long range**. Enlarge a configuration at the transition until its density is 1. The range of the potential then grows as $\sqrt T$, while its strength in units of the temperature falls as $1/T$. A potential that is made long and weak in this way is called
@@ -433,7 +433,7 @@ quote(
 #
 # The earlier result that is nearest to ours concerns the Widom–Rowlinson model on the square lattice. With a hard repulsion its transition seems to be of first order from five types on <cite title="lebowitz1997">[Lebowitz 1997]</cite>. Krčmár and Šamaj softened the
 # repulsion, and their results indicate that four types turn first order at any finite strength <cite title="krcmar2016">[Krčmár 2016]</cite>. That would put $T_t$ at 0, whereas ours is well above it. In the continuum, Sun and others simulated a few temperatures above 0, and report
-# behaviour like that of the lattice Potts model <cite title="sun2000">[Sun 2000]</cite>. We have found no earlier value of $T_t$ in the continuum, though of this earlier work we saw mostly the abstracts.
+# behaviour like that of the lattice Potts model <cite title="sun2000">[Sun 2000]</cite>. We have found no earlier value of $T_t$ in the continuum. For most of these earlier studies, however, we have seen only the abstract.
 #
 # ## Answer
 #
