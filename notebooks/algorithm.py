@@ -30,7 +30,7 @@ import numpy as np
 
 import cpotts
 from cpotts.analysis.statistics import autocorrelation_estimate
-from cpotts.pictures.drawing import draw_configuration, draw_edges, type_colours
+from cpotts.pictures.drawing import draw_configuration, draw_edges, shades
 from cpotts_study.book_data import archived
 from cpotts_study.paper.paper_runs import scan_ratio
 from cpotts_study.site.figures import plot_estimates, show_table, use_style
@@ -50,15 +50,15 @@ use_style()
 # \qquad m(x) = \text{the number of unlike particles in range of } x .
 # $$
 #
-# A product weight like this one *is* a Poisson process, with the intensity $z\, s^{m(x)}$ (the
-# paper's Proposition 2.2). And a
+# A product weight like this one *is* a Poisson process, whose mean density at $x$, or *intensity*, is $z\, s^{m(x)}$ (the
+# paper's Proposition 2.2). A
 # Poisson process with an uneven intensity can be drawn by **thinning** <cite title="lewis1979">[Lewis 1979]</cite>: scatter candidates at the
-# full intensity $z$, and keep each with chance $s^{m(x)}$. At $T = 0$ that means keeping those
+# full intensity $z$, and keep each with probability $s^{m(x)}$. At $T = 0$ that means keeping those
 # that overlap no unlike particle.
 #
 # Redrawing one type after another is already a correct sampler, but a slow one: a border between
-# two colours only creeps. Adding the two halves of [the coupling](random_cluster.ipynb) lets whole clusters
-# change colour, as Swendsen and Wang did on the lattice <cite title="swendsen1987">[Swendsen 1987]</cite>. That is the sweep of the paper's section 2.4 <cite title="georgii2005">[Georgii 2005]</cite>: continuum Swendsen–Wang, or CSW for
+# two colours only creeps. So we also go from colours to edges and back, by [the coupling](random_cluster.ipynb). That lets whole clusters
+# change colour, as Swendsen and Wang did on the lattice <cite title="swendsen1987">[Swendsen 1987]</cite>. The result is the sweep of the paper's section 2.4 <cite title="georgii2005">[Georgii 2005]</cite>: continuum Swendsen–Wang, or CSW for
 # short.
 #
 # The paper credits Chayes and Machta <cite title="chayes1998">[Chayes 1998]</cite>, and Häggström, van Lieshout and Møller <cite title="haggstrom1999">[Häggström 1999]</cite>, with earlier
@@ -67,11 +67,11 @@ use_style()
 # > **Algorithm: one CSW sweep.**
 # >
 # > 1. For $a = 1, \dots, q$ in turn, delete the particles of type $a$ and draw new ones by thinning.
-# > 2. Join each like pair in range with chance $1 - s$.
+# > 2. Join each like pair in range with probability $1 - s$.
 # > 3. Give each cluster a new type, uniformly at random.
 #
-# Each of the three redraws part of the [joint measure](random_cluster.ipynb) of positions, edges and types, or of its marginal $\mu$, from the
-# conditional law given the rest. So each leaves $\mu$ unchanged, and nothing is ever rejected.
+# Step 1 draws each type from its conditional law under $\mu$, given the other types. Steps 2 and 3 draw the edges and then the types from their conditional laws under the
+# [joint measure](random_cluster.ipynb). So the sweep leaves $\mu$ unchanged. Unlike a Metropolis move, it is always accepted.
 #
 # ## The sweep in NumPy
 #
@@ -122,11 +122,11 @@ first = cpotts.simulate(model, 30, start="disordered", seed=5).final
 positions, types = first.positions, first.types
 fig, axes = plt.subplots(2, 3, figsize=(7.2, 5.1))
 axes = axes.ravel()
-draw_configuration(axes[0], positions, model.L, type_colours(types), "before")
+draw_configuration(axes[0], positions, model.L, shades(types), "before")
 for a, name in enumerate(["blue", "orange"]):
     positions, types, thinned = redraw(positions, types, a, model, rng)
     draw_configuration(
-        axes[1 + a], positions, model.L, type_colours(types), f"step 1: redraw {name}"
+        axes[1 + a], positions, model.L, shades(types), f"step 1: redraw {name}"
     )
     axes[1 + a].scatter(*thinned.T, marker="x", color="black", s=16, linewidths=0.8)
 new_types, edges, _ = recolour(positions, types, model, rng)
@@ -136,7 +136,7 @@ for ax, kinds, title in zip(
     ("step 2: edges", "step 3: new types", "after"),
     strict=True,
 ):
-    draw_configuration(ax, positions, model.L, type_colours(kinds), title)
+    draw_configuration(ax, positions, model.L, shades(kinds), title)
     if title != "after":
         draw_edges(ax, positions, model.L, edges)
 plt.show()
@@ -180,7 +180,7 @@ show_table(rows)
 #
 # ## It converges, in principle
 #
-# The *total variation* distance of two laws is the largest difference between the probabilities that they give to one event.
+# A chain is *ergodic* if it converges to its equilibrium law from every start. The *total variation* distance of two laws is the largest difference between the probabilities that they give to one event.
 #
 # > **Proposition: ergodicity, the paper's Proposition 2.3.**
 # >
@@ -188,17 +188,17 @@ show_table(rows)
 # > total variation.
 #
 # *Proof.* Run a second chain that starts from $\mu$, and so has the law $\mu$ for ever. Give both the same
-# candidates. In any one sweep, all $q$ sets of candidates are empty with chance $e^{-qzV}$,
+# candidates. In any one sweep, all $q$ sets of candidates are empty with probability $e^{-qzV}$,
 # whatever happened before. Both boxes are then empty, and from there on we let the chains move
-# as one. They can differ after $n$ sweeps only if that never happened, and the chance that two
+# as one. They can differ after $n$ sweeps only if that never happened, and the probability that two
 # coupled chains differ bounds the distance between their laws. $\square$
 #
 # In practice we measure how fast the chain forgets. Let $c(t)$ be the correlation between the densities of two sweeps that are $t$ apart.
 # The *integrated autocorrelation time* is $\tau = 1 + 2 \sum_{t \ge 1} c(t)$, and $n$ sweeps are worth $n / \tau$ independent samples.
 #
-# The bound is far too gloomy. For $q = 2$ near $z_c$ in a box of side 16, it promises
+# Compared with $\tau$, the proposition's bound is far too pessimistic. For $q = 2$ near $z_c$ in a box of side 16, it promises
 # convergence after a number of sweeps that has <span title="digits">382</span> digits, while $\tau$ is <span title="tau">3.6(3)</span> sweeps.
-# Yet the word "converges" also comforts too much: at a first-order
+# Yet convergence in principle does not make a run safe. At a first-order
 # transition the chain really can stay in the wrong phase for longer than any run, as
 # [the chapter on coexistence](coexistence.ipynb) shows. The practical defence is to start twice, once *ordered*, with all particles of one type, and once
 # *disordered*, with random types, and to see whether the two runs agree.
@@ -244,7 +244,7 @@ axes[0].legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** A scan for $q = 3$ at $T = 0$, $L = 20$, from both starts, with ten-block error bars.
+# **Figure.** A scan for $q = 3$ at $T = 0$, $L = 20$, from both starts, with error bars from ten blocks. The disordered points are moved sideways a little, so that both can be seen.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -254,15 +254,15 @@ heights = np.sum([[s.value for s in curve] for curve in slope.values()], axis=0)
 quote(peak=activities[np.argmax(heights)])
 
 # %% [markdown]
-# The two starts agree everywhere (the disordered points are nudged sideways to be seen). The
+# The two starts agree everywhere, within the noise. The
 # largest cluster takes over just where the slope peaks, at $z$ = <span title="peak">1.9</span> on this grid. In a larger box the
 # peak is taller and narrower, and [the paper's procedure](papers_table.ipynb) follows it to locate $z_c$.
 #
 # ## Which scan is faster?
 #
-# The sweep redraws the types in turn, which is called a *systematic* scan. The [random scan](random_cluster.ipynb) of the last chapter picks each at random.
-# The paper remarks that the systematic scan is a little more efficient. A sweep of either throws $qzV$ candidates, so $\tau$ is a fair measure of
-# their work. The table is for $L = 8$ near each $z_c$. Like all long runs in this book, its runs were made beforehand and stored in an *archive*.
+# The sweep redraws the types in turn, which is called a *systematic* scan. (This scan runs over the types, and not over $z$.) The [random scan](random_cluster.ipynb) of the last chapter picks each type at random.
+# The paper remarks that the systematic scan is a little more efficient. A sweep of either throws $qzV$ candidates on average, so the ratio of their $\tau$ compares
+# the work that they need for one independent sample. The table is for $L = 8$ near each $z_c$. Like all long runs in this book, its runs were made beforehand and stored in an *archive*.
 
 # %% tags=["remove-input"]
 # Compare the two scans, from the archive "dynamics".
@@ -294,13 +294,13 @@ with claim("the systematic scan is faster"):
 
 # %% [markdown]
 # The remark holds: the random scan needs <span title="scan_ratio">1.23(4)</span> times as many candidates, on a weighted
-# average over $q$. It leaves some clusters untouched for several sweeps, while the systematic scan
-# renews every particle in each. In CPU time the factor is <span title="cpu_ratio">1.8 to 2.6</span>, because our random scan has to find the clusters after every update.
+# average over $q$. The random scan leaves some clusters untouched for several sweeps, while the systematic scan
+# renews every particle in every sweep. In CPU time the factor is <span title="cpu_ratio">1.8 to 2.6</span>, because our random scan has to find the clusters after every update.
 #
 # ## Answer
 #
 # Given the other types, each type is an ideal gas and can be redrawn whole. Given the edges, each
-# cluster can be recoloured whole. Alternating the two is exact and rejects nothing. It is always
+# cluster can be recoloured whole. Alternating the two is exact, and every sweep is accepted. The chain is always
 # ergodic, but only a comparison of starts shows whether a run was long enough.
 #
 # ## Exercises

@@ -23,8 +23,8 @@
 # ought therefore to be rare. **How rare, and what is left once such clusters are gone?**
 #
 # The paper <cite title="georgii2005">[Georgii 2005]</cite> answers with an inequality, and hopes that it will lead to a proof
-# of the first-order transition. We prove the inequality and then measure what it bounds. Until the
-# last section, $T = 0$.
+# of the first-order transition. We prove the inequality and then measure what it bounds. We take $T = 0$,
+# except in the section on positive temperature.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
@@ -46,9 +46,9 @@ use_style()
 # ## Free space
 #
 # Take a cluster $C$ out of a configuration $X$. Its *free space* $\Delta_C$ is the part of the box
-# that is out of range of all the other particles. Now throw $\#C$ points into $\Delta_C$,
-# independently and uniformly. The **dissociation probability** $\delta_C$ is the chance that they
-# form more than one cluster. A singleton has $\delta_C = 0$.
+# that is out of range of all the other particles. Now throw as many points as $C$ has particles into $\Delta_C$,
+# independently and uniformly. The **dissociation probability** $\delta_C$ is the probability that they
+# form more than one cluster. A *singleton*, which is a cluster of one particle, has $\delta_C = 0$.
 #
 # The definition is already an algorithm. To get uniform points in $\Delta_C$, we throw them into the whole box and keep those that are out of range of all the other particles.
 
@@ -132,18 +132,18 @@ plt.show()
 #
 # > **Proposition: the paper's Proposition 3.1.**
 # >
-# > For every $z$ and $q$, the chance that some cluster is fragile is at most $2^\kappa / (\delta q)$.
+# > For every $z$ and $q$, the probability that some cluster is fragile is at most $2^\kappa / (\delta q)$.
 #
 # The idea is to pair each configuration that has a fragile cluster with those in which it has
-# fallen apart. They take up a comparable volume, and weigh at least $q$ times as much.
+# fallen apart. Under $\lambda$, a fragile cluster's points are at least $\delta$ times as likely to lie apart as together. Lying apart also earns at least one more factor $q$.
 #
 # *Proof.* We may assume $\delta \le 1$ and $q \ge 1$, or there is nothing to prove. If some cluster is fragile then
 # $\sum_C \delta_C \ge \delta$, so it is enough to show that
 # $\langle \sum_C \delta_C \rangle \le 2^\kappa / q$.
 #
-# Choosing $X$ and then a subset $\xi$ of it is, under $\lambda$, the same as choosing $\xi$ and the
-# rest $Y$ independently. Fix $Y$, let $\Delta$ be the space out of its range, and let $c_n$ be the
-# chance that $n$ uniform points in $\Delta$ are connected. A set $\xi$ of $n$ points is a cluster of
+# We use a property of $\lambda$. To integrate over $X$ and sum over its subsets $\xi$ is the same as to integrate over $\xi$ and over the
+# rest $Y$ separately. Fix $Y$, and let $\Delta$ be the space out of its range, with the volume $|\Delta|$. Let $c_n$ be the
+# probability that $n$ uniform points in $\Delta$ are connected. A set $\xi$ of $n$ points is a cluster of
 # $Y \cup \xi$ when it lies in $\Delta$ and is connected. Its dissociation probability is then
 # $1 - c_n$, and it adds one factor $q$. Hence
 #
@@ -163,34 +163,36 @@ plt.show()
 # As $c_n \le 1$, the first integral is at most $1/q$ times the second. And $U \le 2^\kappa$. $\square$
 #
 # A cluster can avoid being fragile by being a singleton, by being so large that it fills its free
-# space, or by being caged. To make the last precise, fix $0 < \eta < 1$. A cluster of two or more
+# space, or by being *caged*, which means that its neighbours leave it no room to split. To make the last precise, fix $0 < \eta < 1$. A cluster of two or more
 # particles is **$\eta$-confined** if its free space has no two subsets that are more than 1 apart
-# and each hold a share $\eta / 2$ of its volume. (The paper writes $\gamma$ for $\eta$.) Let
+# and each hold a share $\eta / 2$ of its volume. (The paper writes $\gamma$ for $\eta$.) Fix also a size $N_0$ from which a cluster counts as *large*. Let
 # $A^{\rm dis}$ be the event that every cluster is a singleton or confined, and $A^{\rm ord}$ the
 # event that some cluster has at least $N_0$ particles.
 #
 # > **Corollary: the paper's Corollary 3.2.**
 # >
-# > For every $z$, the chance that neither $A^{\rm dis}$ nor $A^{\rm ord}$ happens is at most
+# > For every $z$, the probability that neither $A^{\rm dis}$ nor $A^{\rm ord}$ happens is at most
 # > $2^{\kappa + 1} / (\eta^{N_0} q)$.
 #
 # *Proof.* In that case some cluster has $n$ particles with $2 \le n < N_0$, and is not confined. Take its two
 # far-apart subsets, and shrink each until it holds exactly the share $\eta / 2$. The $n$ new points
-# all land in their union with chance $\eta^n$. Given that, they all pick the same subset with chance
+# all land in their union with probability $\eta^n$. Given that, they all pick the same subset with probability
 # $2^{1 - n} \le 1/2$, and otherwise they are disconnected. So $\delta_C \ge \eta^{N_0} / 2$, and the
 # proposition applies. $\square$
 #
 # > **Note.**
 # >
-# > The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - f^n - (1 - f)^n]$, where
-# > $f$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
-# > sure to be at least $1/2$ only when $f = 1/2$; for very unequal sets it is far smaller. Shrinking
+# > The paper does not shrink the sets. It bounds $\delta_C$ by $\eta^n [1 - w^n - (1 - w)^n]$, where
+# > $w$ is the first set's part of the union, and passes from there to $\eta^{N_0} / 2$. The bracket is
+# > sure to be at least $1/2$ only when $w = 1/2$; for very unequal sets it is far smaller. Shrinking
 # > makes that passage immediate, and the corollary stands as stated.
 #
 # ## How loose is the bound?
 #
-# The torus of side 2 has $\kappa = 4$: four points can keep just over 1 apart, and five discs of
-# diameter 1 would cover more of it than any packing can. We take $\delta$ = <span title="delta">0.1</span>.
+# The torus of side 2 has $\kappa = 4$: four points can keep just over 1 apart, but five cannot, since their discs
+# would cover a larger share of the torus than the densest packing does. We take $\delta$ = <span title="delta">0.1</span>.
+#
+# The bound holds for every $z$, so we compare it with the probability at the *worst activity*, the one at which that probability is largest.
 #
 # For large $q$ a fragile cluster is too rare to wait for, but there is a way round. Call the configurations with $N$ particles in $k$ clusters a *stratum*. The weight
 # $z^N q^k$ is the same throughout a stratum. So if $v_{Nk}$ is its volume under $\lambda$, and $f_{Nk}$ the share of that volume in which some cluster is fragile, then
@@ -202,8 +204,8 @@ plt.show()
 # Neither $f$ nor $v$ depends on $q$ or $z$, so each can be measured wherever its stratum is common. We make birth–death runs at several $(q, z)$. The share $f_{Nk}$ is a plain count among their
 # snapshots. A run visits a stratum in proportion to $v_{Nk} z^N q^k$, and runs whose strata overlap fix all $v_{Nk}$ up to one common factor. That is multiple-histogram reweighting <cite title="ferrenberg1989">[Ferrenberg 1989]</cite>. The errors come from the scatter between independent runs.
 #
-# Each $\delta_C$ is itself an estimate. So we also classify every cluster with the threshold moved
-# three of its standard errors down, and three up.
+# Each $\delta_C$ is itself an estimate. To see how much that matters, we classify every cluster twice more, with the threshold $\delta$ lowered and raised
+# by three standard errors of $\delta_C$.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -219,7 +221,7 @@ with claim("the bound holds"):
         p.value + 4 * p.error < b for p, b in zip(possibly, bound, strict=True)
     )
 
-# %% tags=["remove-input"] figure="bound" campaigns=["dissociation"] alt="On logarithmic axes the measured chance falls roughly parallel to the bound, about a decade below it, from q = 100 to a million."
+# %% tags=["remove-input"] figure="bound" campaigns=["dissociation"] alt="On logarithmic axes the measured probability falls roughly parallel to the bound, about a decade below it, from q = 100 to a million."
 # Draw the figure.
 fig, ax = plt.subplots()
 ax.plot(qs, bound, color="black", label=r"the bound $2^\kappa / \delta q$")
@@ -233,7 +235,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** The chance of a fragile cluster at the worst activity, for $L = 2$. The band shows the effect of moving the threshold by three standard errors of $\delta_C$.
+# **Figure.** The probability of a fragile cluster at the worst activity, for $L = 2$. The band shows the effect of moving the threshold by three standard errors of $\delta_C$.
 #
 # As a check on the reweighting, here is the probability at $q = 30$ and $z = 0.5$, counted directly in a run of the CSW sampler.
 
@@ -273,17 +275,19 @@ quote(
 )
 
 # %% [markdown]
-# The bound drops below 1 at $q$ = <span title="useful">160</span>. The measured chance does decay as $1/q$. Multiplied
+# The bound drops below 1 at $q$ = <span title="useful">160</span>. The measured probability does decay as $1/q$. Multiplied
 # by $q$ it is <span title="at_100">3.547(11)</span> at $q = 100$, where the typical fragile cluster is a pair alone in the box.
 # It then rises, as pairs squeezed between two singletons take over, and settles: <span title="at_1e5">9.9(8)</span> at
-# $q = 10^5$ and <span title="at_million">10.1(8)</span> at $q = 10^6$. So the power of $q$ is right, and the constant is too
+# $q = 10^5$ and <span title="at_million">10.1(8)</span> at $q = 10^6$. These errors leave out the band in the figure, which is wider.
+# So the power of $q$ is right, and the constant is too
 # large by a factor of <span title="looseness">16 to 45</span>. In a larger box
 # $2^\kappa$ grows exponentially with the volume, so the bound says nothing about infinite volume.
 #
 # ## What is left
 #
-# Confinement speaks of all subsets, so a computer can only bracket it. Our test covers the free
-# space with small boxes, and answers yes or no only when the boxes prove it. Otherwise the cluster is *undecided*.
+# The corollary says that $A^{\rm dis}$ or $A^{\rm ord}$ is nearly certain once $q$ is large. To see how large, we need a test of confinement.
+# A computer cannot try all subsets of the free space. Our test covers that
+# space with small squares, and answers yes or no only when the squares prove it. Otherwise the cluster is *undecided*.
 # Here are a pair that is alone in the box, and a pair that is caged by three singletons.
 
 # %%
@@ -338,7 +342,7 @@ right.legend(loc="lower left")
 plt.show()
 
 # %% [markdown]
-# **Figure.** Left: the chance of neither $A^{\rm dis}$ nor $A^{\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$.
+# **Figure.** Left: the probability of neither $A^{\rm dis}$ nor $A^{\rm ord}$ at the worst activity, with undecided clusters counted either way. Right: the mean share of particles in each kind of cluster at $q = 10^5$. Both for $L = 2$.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -346,27 +350,27 @@ quote(neither=most[-1], confined=max(shares["confined"]))
 
 # %% [markdown]
 # With $\eta$ = <span title="eta">0.02</span> and $N_0$ = <span title="large">6</span>, the corollary says nothing until $q$ has about
-# <span title="corollary_digits">12</span> digits. In fact the two scenarios take over far sooner: at $q = 10^6$ they
-# miss a weight of at most <span title="neither">0.000217(6)</span>. At $q = 10^5$ the box goes almost directly from singletons to one
+# <span title="corollary_digits">12</span> digits. In fact the two events take over far sooner: at $q = 10^6$ the probability
+# that neither happens is at most <span title="neither">0.000217(6)</span>. At $q = 10^5$ the box goes almost directly from singletons to one
 # large cluster. The confined clusters that the paper expects in a crowded disordered phase are
-# there, but their share peaks at <span title="confined">0.01610(19)</span> in this box, whose four cages are very tight.
+# there, but their share peaks at <span title="confined">0.01610(19)</span> in this box, where three other clusters leave very little room for a fourth.
 #
 # ## Positive temperature
 #
 # The paper expects similar estimates for $T > 0$ and gives no definition. **The following one is
-# ours.** Keep the other clusters and their edges. Redraw the $\#C$ points independently, with a
+# ours.** Keep the other clusters and their edges. Redraw the points of $C$ independently, with a
 # density proportional to $s^{m(x)}$, where $m(x)$ counts the other particles in range. Join each of
-# their pairs in range with chance $1 - s$. Then $\delta_C$ is the chance that the result is not
+# their pairs in range with probability $1 - s$. Then $\delta_C$ is the probability that the result is not
 # connected. At $T = 0$ this is the old definition.
 #
-# It is natural because it is the law of a union of clusters given the rest, without the factor
+# We choose this definition because the proof needs it. Given the rest of the graph, the points and edges of a union of clusters have just this law under $\chi$, apart from the factor
 # $q^k$. The proof above then goes through up to its last line, and gives the bound
-# $\langle 2^k \rangle / (\delta q)$. But any number of clusters now fit in the box, so that is no
-# longer uniform in $z$. Moreover a pair always has $\delta_C \ge s$, so caging cannot save it.
+# $\langle 2^k \rangle / (\delta q)$. But any number of clusters now fit in the box, so this bound
+# depends on $z$. Moreover a pair always has $\delta_C \ge s$, so caging cannot save it.
 
 # %% [markdown]
 # That matters for the choice of $\delta$. At $T = 0.5$ we have $s = e^{-2}$, which is above our threshold, so every pair counts as fragile, and the test says little. We therefore
-# also try $\delta$ = <span title="higher_delta">0.3</span>, which a caged pair can pass. A pair alone in the box lies only just above it, so the noise of our estimates of $\delta_C$ blurs this threshold.
+# also try $\delta$ = <span title="higher_delta">0.3</span>, at which a caged pair need not be fragile. A pair alone in the box has a $\delta_C$ only just above that value, so the noise of our estimates of $\delta_C$ blurs this threshold.
 
 # %% tags=["remove-input"] figure="warm" campaigns=["dissociation"] alt="On logarithmic axes both curves for T = 0.5 fall with q, up to q = 10,000, less steeply than that for T = 0."
 # Draw the figure.
@@ -392,7 +396,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** The chance of a fragile cluster at $T = 0.5$ by our definition, at the worst of eight activities, beside $T = 0$. $L = 2$.
+# **Figure.** The probability of a fragile cluster at $T = 0.5$ by our definition, at the worst of eight activities, beside $T = 0$. $L = 2$.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -406,16 +410,16 @@ quote(
 )
 
 # %% [markdown]
-# The chance falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are <span title="low_power">-0.61(3)</span> at the lower one and <span title="high_power">-0.48(6)</span> at the higher. That does **not** show a slower decay
-# in the end. Over the same range $T = 0$ has the power <span title="cold_power">-0.795(16)</span>, and yet settles at $-1$ later. These are direct counts with ten-block errors, which cannot reach larger $q$. The largest of eight noisy values is
+# The probability falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are <span title="low_power">-0.61(3)</span> at the lower one and <span title="high_power">-0.48(6)</span> at the higher. That does **not** show a slower decay
+# in the end. Over the same range the curve for $T = 0$ has the power <span title="cold_power">-0.795(16)</span>, and yet settles at $-1$ later. The points at $T = 0.5$ are direct counts, with errors from ten blocks, and such counts cannot reach larger $q$. The largest of eight noisy values is
 # also biased upwards, most where the counts are few, and a coarse grid of $z$ biases it downwards.
 #
 # ## Answer
 #
-# At $T = 0$ fragile clusters have a chance of at most a constant over $q$, whatever the activity. That is
+# At $T = 0$ fragile clusters have a probability of at most a constant over $q$, whatever the activity. That is
 # proved in a fixed box. At $L = 2$ and the worst activity, we measure $1/q$ to be the true rate.
 # What remains is singletons, a few caged clusters, or
-# one large cluster. At $T > 0$, by our definition, the chance falls too, but we have neither a proof nor its final rate.
+# one large cluster. At $T > 0$, by our definition, the probability falls too, but we have neither a proof nor its final rate.
 #
 # ## Exercises
 
@@ -435,7 +439,7 @@ quote(
 # %% [markdown]
 # ### Exercise: no bound can beat 1/q
 #
-# Show that on the torus of side 2 the worst chance of a fragile cluster is at least a constant
+# Show that on the torus of side 2 the worst probability of a fragile cluster is at least a constant
 # over $q$.
 #
 # <details><summary>Solution</summary>

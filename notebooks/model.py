@@ -40,7 +40,7 @@ use_style()
 # ## Energy
 #
 # The box $\Lambda$ is a torus of side $L$ in $d$ dimensions, with volume $V$. A *configuration*
-# is a finite set $X \subset \Lambda$ of positions, each with a *type* in $\{1, \dots, q\}$. We
+# is a finite set $X \subset \Lambda$ of positions, each with a *type* in $\{1, \dots, q\}$, which we also call its colour. We
 # write $X_a$ for the particles of type $a$ and $N$ for the number of all particles. (The code
 # counts types from 0.)
 #
@@ -76,21 +76,21 @@ use_style()
 # gases decouple. At $T = 0$ it is 0, and unlike discs may not overlap at all. That hard-core
 # limit is the **Widom–Rowlinson model** <cite title="widom1970">[Widom 1970]</cite>.
 #
-# The number of particles is random, so this is a *grand canonical* ensemble. Differentiating $\log Z$ in $z$ gives its mean and then its
-# variance, so the *pressure* $p = V^{-1} \log Z$, which we always measure in units of $T$, and the *density* $\rho = N / V$ obey
+# The number of particles is random, so this is a *grand canonical* ensemble. The *density* is $\rho = N / V$. The *pressure*, which we always measure in units of $T$, is $p = V^{-1} \ln Z$.
+# Differentiating $\ln Z$ in $z$ once gives the mean of $N$, and a second time gives its variance:
 #
 # $$
 # \langle \rho \rangle = z \frac{dp}{dz}, \qquad
 # \frac{d \langle \rho \rangle}{dz} = \frac{V}{z} \operatorname{Var}(\rho) \ge 0 . \tag{3}
 # $$
 #
-# We call the second equation the *fluctuation relation*, and write $\rho'$ for its slope. Up to a factor, it is the isothermal *compressibility*.
+# We call the second equation the *fluctuation relation*, and write $\rho'$ for the slope $d\langle\rho\rangle / dz$. Up to a factor, $\rho'$ is the isothermal *compressibility*.
 #
 # ## The phases
 #
 # Here are three types at $T = 0$, at a low, a middling and a high activity. Each run starts from
 # random colours, so the outcome is not built in. `cpotts.simulate` runs a Markov chain for the Gibbs measure. One step of that chain renews
-# the whole box, and is called a *sweep*; [a later chapter](algorithm.ipynb) explains it.
+# the whole box, and is called a *sweep*; [a later chapter](algorithm.ipynb) explains it. The second argument of `simulate` is the number of sweeps.
 #
 # A comment that begins with `try` marks a value that you are invited to change. The cells after it follow your change, and say so if their result no longer matches the text.
 
@@ -118,7 +118,7 @@ with claim("the types mix at the lowest activity, and one takes over at the high
 plt.show()
 
 # %% [markdown]
-# **Figure.** Three types at $T = 0$ in a box of side 32: mixed, near the transition, and demixed.
+# **Figure.** Three types at $T = 0$ in a box of side 32, at a low activity, near the transition, and at a high activity.
 #
 # At low activity the colours mix on the scale of a few discs: the **disordered** phase. At high
 # activity one colour fills the box and the others survive as small islands: an **ordered**
@@ -127,11 +127,11 @@ plt.show()
 # The cause is entropy alone. Between two unlike patches lies an empty channel of width 1, and
 # emptying a region of volume $v$ in a gas of activity $z$ has probability $e^{-zv}$. Borders
 # therefore cost about $z$ per unit length. Each extra patch, on the other hand, may choose among
-# $q$ colours, which gains $\log q$. Mixing wins for small $z$ and loses for large $z$, and we
-# should expect the changeover to move up like $\log q$.
+# $q$ colours, which gains $\ln q$. Mixing wins for small $z$ and loses for large $z$, and we
+# should expect the changeover to move up like $\ln q$.
 #
 # The density shows the same contest. A nearly empty box has $\rho \approx qz$, since all types
-# come and go freely. An ordered box has $\rho \approx z$, since only one does.
+# come and go freely. An ordered box has $\rho \approx z$, since only one does. Below, `burn_in` is the number of sweeps that a run discards before it measures.
 
 # %%
 grid = [0.05, 0.1, 0.2, 0.4, 0.7, 1, 1.3, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.4]
@@ -163,13 +163,14 @@ plt.show()
 # **Figure.** Density against activity at $T = 0$, $L = 12$. Both curves end on the line $\rho = z$ of a single ideal gas; for ten types the last rise is abrupt.
 #
 # A transition is of **first order** if, in the limit of a large box, $\rho$ jumps at some
-# $z_c$. The disordered phase and the $q$ ordered ones then coexist there. It is **continuous**,
+# *critical activity* $z_c$. The disordered phase and the $q$ ordered ones then coexist there. It is **continuous**,
 # or of second order, if $\rho$ has no jump and only its slope diverges.
 #
 # ## Proved, measured, conjectured
 #
 # This book follows Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005">[Georgii 2005]</cite>, "the paper" from now on. Here is what we know of
-# the theory for $d \ge 2$, from their account and from the abstracts of later work.
+# the theory for $d \ge 2$, from their account and from the abstracts of later work. In an infinite box the result can depend on the boundary condition, so there may be
+# several Gibbs measures, one for each phase.
 #
 # **Proved.**
 #
@@ -177,7 +178,7 @@ plt.show()
 #   uniqueness that holds for any repulsion <cite title="betsch2021">[Betsch 2021]</cite>.
 # - For large $z$ there are $q$ ordered ones. Ruelle showed that for two types at $T = 0$ <cite title="ruelle1971">[Ruelle 1971]</cite>, and Chayes, Chayes and Kotecký
 #   gave a geometric proof <cite title="chayes1995">[Chayes 1995]</cite>. For $T > 0$ the paper credits Lebowitz and Lieb, and Georgii and Häggström <cite title="georgii1996">[Georgii 1996]</cite>.
-# - Give the two types of the Widom–Rowlinson model separate activities. If one of them is large, the phases coexist exactly when the two are equal <cite title="dereudre2021">[Dereudre 2021]</cite>.
+# - Give the two types of the Widom–Rowlinson model separate activities. If one of them is large, the two ordered phases coexist exactly when the activities are equal <cite title="dereudre2021">[Dereudre 2021]</cite>.
 # - For $q \ge 3$ and a weak potential of long enough range, the $q$ ordered phases coexist with the disordered one at some activity <cite title="demasi2008">[De Masi 2008]</cite>.
 #   That is a first-order transition.
 #
@@ -187,8 +188,8 @@ plt.show()
 # - For the step potential, at a given $T$, the transition is of first order once $q$ is large.
 #
 # **Measured.** In the plane there is one threshold. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> simulated two and three types at $T = 0$, and Sun and others <cite title="sun2000">[Sun 2000]</cite> soft repulsions and more types.
-# They left the order for four types open. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. Our boxes point the same way at its
-# temperatures, though four and five types need [an extrapolation](four_and_five.ipynb). At higher ones, three and four types [turn first order too](temperature.ipynb).
+# They left the order for four types open. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. At the paper's temperatures our simulations point the same way,
+# though four and five types need [an extrapolation](four_and_five.ipynb). At higher temperatures, three and four types [turn first order too](temperature.ipynb).
 #
 # ## The lattice cousin
 #
@@ -203,18 +204,18 @@ plt.show()
 # | A first-order transition is a jump in | the energy | the density |
 # | The response that peaks there is | the specific heat | the compressibility |
 # | $z_c$ or $T_c$ in the plane | exact, by duality | known only by simulation |
-# | The order in the plane | continuous just for $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | measured |
+# | The order in the plane | continuous if and only if $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | measured |
 # | Order grows monotonically with the parameter | proved | not known |
 #
 # The last line is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. In the continuum
-# the argument fails, because an added particle may join patches or may start a new one.
+# the argument fails, because an added particle may join two patches, which helps order, or start a new one, which harms it.
 #
 # ## Answer
 #
 # One colour takes over because borders between colours must be kept empty, and empty space is
 # improbable in a dense gas. That this happens for large $z$ is proved. Where it happens, and
-# whether with a jump, has to be measured, and [the next chapter](random_cluster.ipynb) builds the
-# tool for that. Before you go on, you can [watch the model run](../book/explorer.md).
+# whether with a jump, has to be measured, and the next two chapters build the
+# tools for that: [a representation by clusters](random_cluster.ipynb) and [an algorithm](algorithm.ipynb). Before you go on, you can [watch the model run](../book/explorer.md).
 #
 # ## Exercises
 

@@ -19,8 +19,8 @@
 # %% [markdown]
 # # The random-cluster representation
 #
-# In an ordered phase, two particles far apart tend to share their colour. **How does one know
-# the other's colour?** This chapter rewrites the model as a random graph without colours, in
+# In an ordered phase, two particles far apart tend to share their colour. **How does one particle know
+# the colour of the other?** This chapter rewrites the model as a random graph without colours, in
 # which the answer is simply that a path joins them.
 
 # %% tags=["hide-cell"]
@@ -49,14 +49,14 @@ use_style()
 # $$
 #
 # and multiply out over all pairs. A term of the product picks the second summand for some set
-# $E$ of pairs, which we call *edges*. This gives a joint measure of positions, edges and types:
+# $E$ of pairs, which we call *edges*. With $\#$ for "the number of", this gives a joint measure of positions, edges and types:
 #
 # $$
 # \frac{1}{Z}\, z^N \lambda(dX) \; \underbrace{(1 - s)^{\#E}\, s^{\#\text{other pairs in range}}}_{\nu_X(E)} \;
 # \mathbb{1}\{\text{every edge joins like types}\}. \tag{1}
 # $$
 #
-# The factor $\nu_X$ is a probability: it makes each pair in range an edge with probability $1 - s$. Summing
+# The factor $\nu_X(E)$ is the probability of getting the set $E$ if each pair in range becomes an edge independently, with probability $1 - s$. Summing
 # Eq. (1) over $E$ returns the Gibbs measure. Summing over the types is just as easy. They
 # must be constant on each *cluster*, or connected component, of the graph, so a graph with $k$
 # clusters has $q^k$ colourings. What is left is the **random-cluster measure**
@@ -65,18 +65,19 @@ use_style()
 # \chi(dX, E) = \frac{1}{Z}\, z^N q^{k(X, E)}\, \lambda(dX)\, \nu_X(E), \tag{2}
 # $$
 #
-# with the same $Z$. Reading off the two conditional laws of Eq. (1) proves the following,
-# which is the paper's Proposition 2.1 <cite title="georgii2005">[Georgii 2005]</cite>. On the lattice this is the Fortuin–Kasteleyn measure <cite title="fortuin1972">[Fortuin 1972]</cite>, and the
+# with the same $Z$. So Eq. (1) has both $\mu$ and $\chi$ as marginals, and such a joint measure is called a *coupling* of the two.
+# From it we can read off the law of the edges given the types, and that of the types given the edges. The result is the paper's Proposition 2.1 <cite title="georgii2005">[Georgii 2005]</cite>. On the lattice $\chi$ is the Fortuin–Kasteleyn measure <cite title="fortuin1972">[Fortuin 1972]</cite>, and the
 # coupling is the Edwards–Sokal coupling <cite title="edwards1988">[Edwards 1988]</cite>. Dereudre and Houdebert construct the continuum measure at $T = 0$ in infinite volume <cite title="dereudre2015">[Dereudre 2015]</cite>.
 #
 # > **Proposition: the coupling.**
 # >
-# > 1. Draw a configuration from $\mu$, join each like pair in range with chance $1 - s$, and forget
+# > 1. Draw a configuration from $\mu$, join each like pair in range with probability $1 - s$, and forget
 # >    the types. The graph has the law $\chi$.
 # > 2. Draw a graph from $\chi$, give each cluster an independent uniform type, and forget the
 # >    edges. The configuration has the law $\mu$.
 #
-# At $T = 0$ no coin is needed: all pairs in range are alike and all are joined.
+# At $T = 0$ the edges are not random: all pairs in range are alike, and all are joined.
+# In the code, `graph.count` is the number of clusters, and `graph.labels` gives the cluster of each particle.
 
 # %%
 q = 3  # try 12
@@ -124,10 +125,10 @@ plt.show()
 # A colour dominates exactly when one cluster holds a positive share of all particles, which is called *percolation*. So the largest cluster's share $\gamma$ is
 # the *order parameter*, as the magnetisation is on the lattice.
 #
-# Testing this on a sampler that colours its own clusters would prove nothing. So we take the left
+# Testing Eq. (3) on a sampler that colours its own clusters would prove nothing. So we take the left
 # side from a sampler that never sees an edge: it only redraws one type at a time given the
-# others, as [the next chapter](algorithm.ipynb) explains. The right side comes from the three samplers that `simulate` offers. The first is
-# the default and the subject of the next chapter, and the other two are described below. The table is for $q = 3$, $z = 1.6$, $T = 0$ and $L = 4$, and counts all pairs of particles.
+# others, as [the next chapter](algorithm.ipynb) explains. The right side comes from the three samplers that `simulate` offers. The default, `"systematic"`, is
+# the subject of the next chapter, and the other two are described below. The table is for $q = 3$, $z = 1.6$, $T = 0$ and $L = 4$, and counts all pairs of particles.
 
 # %% tags=["remove-input"]
 # Test Eq. (3) with a sampler that has no edges.
@@ -184,18 +185,20 @@ for sampler in SAMPLERS:
 show_table(rows)
 
 # %% [markdown]
+# For all three samplers, the right side agrees with the left within the errors.
+#
 # ## Any real $q$
 #
 # In Eq. (2), $q$ is just a number, and nothing requires it to be whole. Two of
 # the samplers work with graphs alone:
 #
-# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with probability $1/q$, which is to delete one colour at random. It then adds a new
-#   Poisson process in the room left by the rest. A sweep is $q$ updates, rounded up. This is the Chayes–Machta algorithm <cite title="chayes1998">[Chayes 1998]</cite>.
+# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with probability $1/q$, which is to delete one colour at random. It then draws that colour anew,
+#   which at $T = 0$ means a Poisson process in the room left by the rest. A sweep is $q$ updates, rounded up. This is the Chayes–Machta algorithm <cite title="chayes1998">[Chayes 1998]</cite>.
 # - `"birth-death"`, for any $q > 0$ at $T = 0$. It proposes to add, remove or move one particle
 #   and accepts by the Metropolis rule. It is slow, and shares no sampling logic with the others,
 #   which makes it their check.
 #
-# In one dimension, where the torus is a ring, the model is solvable for every $q$ (see the first exercise). So both can be tested.
+# In one dimension, where the torus is a ring, the model is solvable for every $q$ (see the first exercise). So we can test both samplers against the exact density.
 
 # %%
 q = 2.5  # try 7.3
@@ -247,7 +250,8 @@ plt.show()
 # At $T = 0$ this is continuum percolation, whose threshold is known to be $z_c$ = <span title="discs">1.43632505</span>
 # <cite title="xu2021">[Xu 2021]</cite>. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
 # it, so that a path in it returns to its start after crossing the box. `run.wrapping` counts the directions in which that happens: 0, 1 or 2.
-# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows, since the discs and the space between them then play symmetric parts.
+# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows. The reason is that no cluster wraps exactly when the empty space wraps both ways,
+# and at the threshold neither the discs nor the empty space has the advantage.
 
 
 # %%
@@ -286,7 +290,7 @@ plt.show()
 #
 # ## Answer
 #
-# Distant particles agree when a path of edges joins them, and otherwise only by chance. The
+# Distant particles agree when a path of edges joins them, and otherwise only by accident. The
 # ordering transition is thus a percolation transition, in a gas that is rewarded with a factor $q$
 # for every cluster.
 #
@@ -310,7 +314,7 @@ plt.show()
 # ### Exercise: the price of a new particle
 #
 # At $T = 0$, add a particle whose disc touches $m$ different clusters. By what factor does the
-# weight Eq. (2) change? For $q > 1$, does a fuller box make a further particle more likely?
+# weight in Eq. (2) change? For $q > 1$, does a fuller box make a further particle more likely?
 #
 # <details><summary>Solution</summary>
 #
