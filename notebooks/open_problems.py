@@ -58,10 +58,10 @@ plt.show()
 # %% [markdown]
 # **Figure.** Ten types at $T = 0$ between two unlike walls, far above $z_c$ and just above it.
 #
-# Near $z_c$ there is indeed a layer. To measure its width, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
-# So a layer of width $w$ lacks $w \, \Delta\rho$ particles for each unit of its length. We call the missing number the *negative surface excess*.
+# Near $z_c$, small clusters of the other types do gather between the two phases, in a ragged layer. To measure its width, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
+# So the slit with the layer holds fewer particles. The difference per unit length of the interface is called the *negative surface excess*. For a thick layer of width $w$, it is about $w \, \Delta\rho$.
 #
-# A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts the extra particles of the eight types that neither wall favours, again per unit length.
+# A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts only the eight types that neither wall favours. It is the number of their particles between unlike walls, less that between like walls, again per unit length.
 
 # %% tags=["remove-input"] figure="wetting" campaigns=["walls", "pressure"] alt="Left, the negative surface excess grows in step with the width at the transition, and levels off above it. Right, on logarithmic axes, it falls along the dashed line and the net adsorption falls more steeply."
 # Draw the figure.
@@ -104,7 +104,7 @@ right.legend(loc="upper right")
 plt.show()
 
 # %% [markdown]
-# **Figure.** Ten types in slits of length 32. Left: the negative surface excess against the width of the slit. Right: both measures against the distance from $z_c$. The dashed line has the power $-1/3$.
+# **Figure.** Ten types in slits of length 32. Left: the negative surface excess against the width of the slit, which is the distance between its walls. Right: both measures against the distance from $z_c$. The dashed line has the power $-1/3$.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -133,23 +133,23 @@ quote(
 )
 
 # %% [markdown]
-# Above $z_c$ the layer stops growing once the slit is wide enough. At $z_c$ it keeps growing with the slit, as far as we have looked. That points to wetting, but for three reasons it does not show it.
+# Above $z_c$ the layer levels off as the slit gets wider. At $z_c$ it keeps growing with the slit, as far as we have looked. That points to wetting, but for three reasons it does not show it.
 #
 # - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb), which is <span title="length">9.0(21)</span> for ten types. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
-# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts agree, but the position of the layer changes more slowly still. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
-# - **The two measures disagree.** In a long slit, theory makes the width proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. Without its farthest point, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption has the power <span title="adsorbed_power">-0.81(4)</span> between its two points.
-#   The two must agree once the layer is thick, so ours is too thin, and the first agreement may be an accident.
+# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts agree on that number. But the layer moves across the slit more slowly than the number changes. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
+# - **The two measures disagree.** In a long slit, theory makes the width of the layer proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. If we leave out the activity that is farthest from $z_c$, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption, which we have at only two activities above $z_c$, has the power <span title="adsorbed_power">-0.81(4)</span>.
+#   The two powers must agree once the layer is thick. So our layer is too thin, and the first power may match the theory by accident.
 #
 # To settle the question, run slits of length 128 or more with `count_types=True`, at activities that approach $z_c$, and see whether the two powers meet. Twenty types may be easier than ten, since their correlation length is shorter.
 #
 # ## Problems for the computer
 #
 # **Do four types really have a continuous transition?** We [assumed](four_and_five.ipynb) that their step-scaling function touches zero. The random scan takes any real $q$, so you could measure the maximum of that function at $q$ = 3.9, 4 and 4.1.
-# Where it changes its sign lies the borderline between the orders.
+# The borderline between the orders is the $q$ at which that maximum is zero.
 #
 # **How long is the correlation length of five types?** Our value leans on the lattice. Multicanonical runs at $T$ between 1.6 and 2, in boxes of side 48 to 96, would give the interface tension directly, and so a calibration of our own.
 #
-# **Where does the line of tricritical points end?** We [followed it](temperature.ipynb) from four types to three. Mean-field theory suggests that it reaches $q = 2$ only as $T \to \infty$. The next point to try is $q = 2.5$, with `cpotts.locate` and the criterion of that chapter.
+# **Where does the line of tricritical points end?** We [followed it](temperature.ipynb) from four types to three. Mean-field theory suggests that it reaches $q = 2$ only as $T \to \infty$. The next point to try is $q = 2.5$, where you would look for the temperature at which $P_1$ has its tricritical value. `cpotts.locate` finds the transition at each temperature.
 #
 # **How does the jump vanish at a tricritical point?** Just above $T_t$ we know the order of the transition, but not its jump, because the phases mix in our boxes. Runs of each pure phase in larger boxes would give the exponent with which it vanishes.
 #
@@ -157,9 +157,9 @@ quote(
 #
 # **Why do we differ from Vink in three dimensions?** [The difference](widom_rowlinson.ipynb) is small, but it is several times our error. A third determination would help, for instance by crossings of the Binder ratio in cubes of side 16 to 64, with `cluster_moments=True`.
 #
-# **Does a hard core change the order?** In [our small boxes](hard_cores.ipynb) four and five types hardly feel it, but five types then miss the step-scaling function of point particles. Larger boxes would tell whether that is only a correction to scaling.
+# **Does a hard core change the order?** [An appendix](hard_cores.ipynb) gives all particles a hard core, so that like ones cannot come close either. In small boxes that hardly changes the $P_1$ of four or five types. But for five types, $P_1$ falls more slowly than the step-scaling function of point particles predicts. Larger boxes would tell whether that is only a correction to scaling.
 #
-# **Why does the invaded-cluster algorithm have a heavy tail?** We [suspect](papers_table.ipynb) narrow necks in the free space. You could stop at its longest iterations, and draw the free space.
+# **Why are some iterations of the invaded-cluster algorithm so long?** We [suspect](papers_table.ipynb) that the other types leave only a narrow neck for the wrapping cluster. You could stop at the longest iterations, and draw the space that is left free.
 #
 # ## Problems for pen and paper
 #
@@ -169,7 +169,7 @@ quote(
 #
 # **Is the transition of first order for large $q$?** That was the paper's hope for [its bound on dissociation](dissociation.ipynb). The bound grows exponentially with the volume, so a proof would need a local version of it. At $T > 0$ even the bound in a fixed box is missing.
 #
-# **Why is the wrapping criterion so good?** On the square lattice [duality makes it exact](finite_size_scaling.ipynb). In the continuum we cannot resolve any drift, and no theory says how fast that should fade.
+# **Why is the wrapping criterion so good?** On the square lattice [duality makes it exact](finite_size_scaling.ipynb). In the continuum we cannot resolve any drift, and no theory says how fast a drift should fade.
 #
 # ## Answer
 #

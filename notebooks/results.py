@@ -19,7 +19,7 @@
 # %% [markdown]
 # # Results
 #
-# This page stands alone, and has every final value of the book. Each is found and defended in the chapter that the table names. If you are new to the subject, begin with [the model](model.ipynb) instead, and come back at the end.
+# This page stands alone, and has the book's final values in one table. Each is found and defended in the chapter that the table names. If you are new to the subject, begin with [the model](model.ipynb) instead, and come back at the end.
 
 # %% tags=["hide-cell"]
 # The imports, and the tables that this page reads.
@@ -66,27 +66,28 @@ with claim("each of the paper's values holds within its error bound"):
 # %% [markdown]
 # ## The model and the question
 #
-# In the continuum Potts model, point particles of $q$ types lie in a periodic box of side $L$. Each pair of unlike particles within the distance 1 costs the energy 1, and like particles do not interact.
-# The ensemble is grand canonical, with the temperature $T$ and the activity $z$ for each type. At $T = 0$ unlike particles exclude each other, and two types are then the Widom–Rowlinson mixture <cite title="widom1970">[Widom 1970]</cite>.
+# In the continuum Potts model, point particles of $q$ types lie in a periodic box of side $L$. Each pair of unlike particles within the distance 1 costs the energy 1, and like particles do not interact. That distance is the *range*, and it is our unit of length.
+# The ensemble is grand canonical, with the temperature $T$ and the activity $z$ for each type: $N$ particles with the energy $H$ have the weight $z^N e^{-H/T}$. At $T = 0$ unlike particles exclude each other, and two types are then the Widom–Rowlinson mixture <cite title="widom1970">[Widom 1970]</cite>.
 #
 # Above a critical activity $z_c$, one type takes over. Georgii, Lőrinczi and Lukkarinen <cite title="georgii2005">[Georgii 2005]</cite>, "the paper" in this book, simulated this transition in the plane at $T = 0$ and 0.5.
 # They concluded that it is continuous for $q \le 4$ and of first order for $q \ge 5$, as on the square lattice. We repeat their study, sharpen its numbers, and ask whether that rule holds at all temperatures.
 #
 # ## Methods
 #
-# All runs use the paper's cluster algorithm, which redraws every particle in each step. We have [checked our program](validation.ipynb) against exact solutions, another program, and perfect samples.
+# We use the paper's cluster algorithm, which redraws every particle in each step. Its *clusters* are those of Fortuin and Kasteleyn: like particles within the range are joined with probability $1 - e^{-1/T}$.
+# We have [checked our program](validation.ipynb) against exact solutions, another program, and exact samples from coupling from the past.
 #
 # Up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
-# That activity shows no drift from $L = 8$ to 64. For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
+# We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
 #
 # A weak first-order transition looks continuous in any box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
-# It tends to a positive constant at a continuous transition, and to 0 at a first-order one. We find that its change when $L$ doubles depends only on $q$ and on $P_1$ itself, whatever $L$ and $T$ are.
-# Applying that change again and again gives $P_1$ in a box of any size.
+# It tends to a positive constant at a continuous transition, and to 0 at a first-order one. In our boxes, its change when $L$ doubles depends only on $q$ and on $P_1$ itself, apart from a correction that fades as $1/L^2$.
+# We assume that this stays true in larger boxes. Applying the change again and again then gives the *flow* of $P_1$, up to a box of any size.
 #
 # ## Findings
 #
-# **The paper's critical activities hold.** All eleven lie within their error bounds of our values. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
-# This is below the value from the invaded-cluster algorithm <cite title="johnson1997">[Johnson 1997]</cite>, whose bias we reproduce. Two and three types have the critical exponents of the lattice Potts model.
+# **The paper's critical activities hold.** It gives eleven, and each agrees with ours within its error bound. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
+# The invaded-cluster algorithm gave a higher value in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
 
 # %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
 # Draw the figure.
@@ -107,17 +108,18 @@ fig.legend(loc="outside right upper")
 plt.show()
 
 # %% [markdown]
-# **Figure.** The paper's critical activities against ours, whose errors are too small to show.
+# **Figure.** The difference between the paper's critical activities and ours, in units of the paper's error bound. The bars show that bound, and our own errors are much smaller. The paper has no value for three types at $T = 0.5$.
 #
-# **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump">0.797(5)</span>. For five types the paper's direct evidence turns out to depend on the seed of the random numbers.
-# Step scaling supports its conclusion all the same, for nothing stops the $P_1$ of five types from falling to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
+# **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump">0.797(5)</span>. For five types, the paper's evidence is that an ordered and a disordered start stay apart. In our runs that depends on the seed of the random numbers.
+# Step scaling supports its conclusion all the same, because each doubling lowers the $P_1$ of five types, so that it flows to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
 #
-# This $\xi$ is a crossover length: two shallow peaks of the density appear in much smaller boxes. Its scale is calibrated on the lattice model, and without the lattice we have checked it only to about a fifth.
+# We define $\xi$ as $1 / (2\sigma)$, where $\sigma$ is the interface tension. It marks a gradual crossover, and the distribution of the density has two shallow peaks already in much smaller boxes.
+# Step scaling gives only ratios of such lengths, so we calibrate them by the exact $\xi$ of the lattice model. A direct measurement at a higher temperature confirms that calibration, but only to about a fifth.
 #
-# For four types, our data cannot tell whether the fall of $P_1$ just stops or just fails to stop. We assume that it stops, as it does on the lattice, and then the transition is continuous.
+# For four types, our data cannot tell whether $P_1$ stops at a positive value, or only slows down there and then falls to 0. We assume that it stops, as it does on the lattice, and then the transition is continuous.
 #
 # **At high temperatures the rule fails.** The transition moves to high density, where each particle has many weak neighbours and mean-field theory takes over. That theory has a jump for every $q > 2$.
-# Four types turn first order above the tricritical temperature $T_t$ = <span title="four">1.447(10)</span>, and three types above <span title="three">5.94(3)</span>. A like effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016">[Krčmár 2016]</cite>. We know of no earlier value of $T_t$ in the continuum.
+# Four types turn first order above the tricritical temperature $T_t$ = <span title="four">1.447(10)</span>, and three types above <span title="three">5.94(3)</span>. A similar effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016">[Krčmár 2016]</cite>. We know of no earlier value of $T_t$ in the continuum.
 
 # %% tags=["remove-input"] figure="results-order" campaigns=["balance", "pressure", "flow", "tricritical", "searches", "lattice"] alt="Left, open points for continuous transitions and filled points for first-order ones, parted by three stars that move to smaller q as T rises. Right, a length that falls from two thousand to a few as T rises from 0 to 2.5."
 # Draw the figure.
@@ -140,20 +142,23 @@ right.set_xticks(np.arange(0, 3, 0.5))
 plt.show()
 
 # %% [markdown]
-# **Figure.** Left: the order of the transition in the plane, at each point that we simulated. Right: the correlation length at coexistence of five types, in units of the range.
+# **Figure.** Left: the order of the transition in the plane, for up to ten types. At about half of the points it is inferred from $P_1$, and not seen directly. The middle star has $q = 3.5$, since the model of the clusters allows any real $q$. Right: the correlation length at coexistence of five types, in units of the range.
 #
-# **Two types are a fluid of the Ising class.** If one type is hidden, the two ordered phases are a liquid and its vapour. Their coexistence curve has the Ising model's exponent, and its diameter has the singular term that theory predicts.
-# The tension between them rises from zero with the slope <span title="slope">0.9740(26)</span> in $z$, if we assume the Ising model's scaling function.
+# **Two types behave as a fluid of the Ising class.** If we look at only one of them, the two ordered phases are a liquid and its vapour. The difference of their densities vanishes with the Ising model's exponent, and the mean of their densities fits the singular term that theory predicts.
+# At $T = 0$ the tension between them rises from zero with the slope $d\sigma/dz$ = <span title="slope">0.9740(26)</span>, if we assume the Ising model's scaling function.
 #
-# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
+# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. The density rises so steeply there that this could also explain why his critical density is higher than ours. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
 #
-# **Other models of the family** behave alike. For two and three types we see no change of the universality class with other repulsions, nor for two types when all particles have a hard core.
-# For four types the potential can decide the order: a soft shoulder on a small hard core makes the transition first order.
+# **Other potentials mostly keep the universality class.** For two and three types we see no change of the class with other repulsions, nor for two types when all particles have a hard core.
+# Four types are the exception. If unlike particles have a small hard core with a soft repulsion round it, their transition can be of first order.
 #
 # ## The final values
 #
-# Lengths are in units of the range, and densities count all types together. Digits in brackets are one standard error in the last places, which includes our estimate of the systematic error. The paper's errors are bounds.
-# Unless the table says otherwise, the model is that of the first section, in the plane. The same table is in [results.csv](data/results.csv).
+# Lengths are in units of the range, and densities count all types together. A tension is a free energy in units of $T$, so it is finite at $T = 0$.
+# Digits in brackets are one standard error in the last places. For the jumps in density that error is only statistical, whereas the critical values include our estimate of the systematic error. The paper's errors are bounds.
+#
+# Unless the table says otherwise, the model is that of the first section, in $d = 2$ dimensions. With the "ramp", an unlike pair at a distance $r < 1$ has the energy $1 - r$. With the "hard core 0.5", no two particles of any types may be closer than 0.5.
+# The same table is in [results.csv](data/results.csv).
 
 # %% tags=["remove-input"]
 # Show the table of final values.
@@ -178,8 +183,8 @@ chapters = {
     "hard_cores": "hard cores",
 }
 rows = []
-for row in results.fillna("").itertuples():
-    case = [f"$q = {row.q:g}$", *([f"$T = {row.T:g}$"] if row.T != "" else [])]
+for row in results.fillna({"earlier": ""}).itertuples():
+    case = [f"$q = {row.q:g}$", *([] if np.isnan(row.T) else [f"$T = {row.T:g}$"])]
     case += ["$d = 3$"] * (row.d == 3) + [row.model] * (row.model != "step")
     rows.append(
         {
@@ -200,9 +205,9 @@ show_table(rows)
 #
 # Nothing on this page is proved. Every value is an extrapolation from finite boxes, and the table names what it rests on.
 #
-# - **No slower drift.** The estimates of successive boxes follow a fitted power of $L$, and no slower drift sets in beyond our largest box.
-# - **Pure phases.** Each phase can be followed a little way into the region where it is metastable, so that its pressure is defined at $z_c$.
-# - **Large enough boxes.** Our largest boxes already hold two separate phases with flat interfaces. That is least certain where the tension is small.
+# - **No slower drift.** The estimates of successive boxes near their limit as the power of $L$ that we fit, and no slower drift sets in beyond our largest box.
+# - **Pure phases.** Each phase lasts for a whole run, even close to $z_c$, in a box that is large compared with its correlation length.
+# - **Large enough boxes.** Our largest boxes already hold two separate phases with flat interfaces. That is only roughly true, and least so where the tension is small. Larger boxes could move these values by more than their errors.
 # - **The lattice's flow.** The step scaling that we measured up to $L = 64$, and tested once at 128, goes on in larger boxes. It is also that of the lattice Potts model. Without this second assumption, the errors are several times as large.
 # - **Ising class.** The critical point has the Ising model's exponents and scaling functions. Our tests of that agree, but they are less sharp than these values.
 #

@@ -19,12 +19,12 @@
 # %% [markdown]
 # # Why trust the kernel
 #
-# The [kernel](../book/kernel.md) is tuned until it no longer looks like the thirty lines of [our plain sweep](algorithm.ipynb). A
+# The [kernel](../book/kernel.md) takes so many shortcuts for speed that it no longer looks like [our plain sweep](algorithm.ipynb). A
 # mistake in it would not crash: it would give plausible numbers. **How do we know that it samples
 # the right measure?**
 #
 # We compare it with every exact result we have, with another program, and with samples that are exact by construction.
-# The book cannot be built if any row of the tables below is off by four standard errors.
+# The tables compare the mean density, unless a row names another quantity. If any comparison is off by four standard errors, the build of this book fails.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
@@ -128,8 +128,8 @@ plt.show()
 #
 # Three more cases can be solved.
 #
-# - In $d = 1$ at $T = 0$ the pressure solves $p = z(1 + (q - 1)e^{-p})$, as an exercise of
-#   [the second chapter](random_cluster.ipynb) shows, and $\rho = p / (1 + p - z)$.
+# - In $d = 1$ at $T = 0$ the pressure solves $p = z(1 + (q - 1)e^{-p})$, as an exercise on
+#   [the random-cluster representation](random_cluster.ipynb) shows, and $\rho = p / (1 + p - z)$.
 # - For $q = 1$ there is no interaction: $\rho = z$ and $\operatorname{Var} N = zV$.
 # - For small $z$ in the plane, $\rho = qz - q(q - 1)\pi(1 - s)z^2 + O(z^3)$.
 
@@ -168,8 +168,8 @@ show_table(rows)
 # ## Identities that hold in any box
 #
 # None of those cases is a dense, interacting system in the plane, and that is where the kernel
-# takes its shortcuts. Two identities reach there. The first is [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble): the variance of
-# $\rho$ must equal a finite difference of its mean. The second holds because each type is a Poisson
+# takes its shortcuts. Two identities hold there too. The first is [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble): the slope $\rho'$ from the variance of
+# one run must agree with a finite difference of the mean density. The second holds because each type is a Poisson
 # process, given the others. So its mean density is its mean intensity, which is Widom's insertion formula:
 #
 # $$
@@ -227,8 +227,8 @@ show_table(rows)
 # %% [markdown]
 # ## Another program
 #
-# The R package spatstat <cite title="baddeley2005">[Baddeley 2005]</cite> samples the same measure, as a multitype Strauss process, by
-# single-particle Metropolis moves.
+# The R package spatstat <cite title="baddeley2005">[Baddeley 2005]</cite> samples the same measure by single-particle Metropolis moves.
+# In spatial statistics our model is called a multitype Strauss process. The column "known" has spatstat's densities.
 
 # %% tags=["remove-input"]
 # Show the results.
@@ -244,9 +244,8 @@ show_table(
 # %% [markdown]
 # ## Free space and clusters
 #
-# A lone particle cannot fall apart. A pair alone on the torus, thrown again at random, falls apart
-# unless the second lands within 1 of the first. These fix the [dissociation probability](dissociation.ipynb)
-# in two cases. And four points fit on the torus of side 2 without touching.
+# The [dissociation probability](dissociation.ipynb) is known for a pair that is alone on the torus. Thrown again at random, the pair falls apart
+# unless the second particle lands within 1 of the first. So $\delta = 1 - \pi / L^2$.
 
 # %% tags=["remove-input"]
 # Show the results.
@@ -262,8 +261,8 @@ show_table(
 # %% [markdown]
 # ## Would we notice a mistake?
 #
-# A test that cannot fail is worthless. Shrinking the box by 1% at fixed $zV$ is the same as
-# lengthening the range by 1%, so we can make that mistake on purpose, for ten types on the line.
+# A test that cannot fail is worthless. Suppose that the kernel's range were too long by 1%. We can imitate that mistake by
+# shrinking the box by 1% at fixed $zV$, and we do so for ten types on the line.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -277,9 +276,9 @@ with claim("the mistake shows"):
 quote(wrong=f"{abs(wrong):.0f}")
 
 # %% [markdown]
-# It shows, at <span title="wrong">11</span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
+# The density then misses the exact one by <span title="wrong">11</span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
 # a million, need a sharper tool. The kernel is built so that its shortcuts change no bit of the
-# output, and we can demand exact equality.
+# output. The option `tuned=False` turns them off, so we can demand exact equality.
 
 # %%
 model = cpotts.Model(q=3, z=1.9, L=32)
@@ -301,13 +300,13 @@ with claim("the shortcuts change no bit"):
 # %% [markdown]
 # ## Perfect samples
 #
-# Every test so far assumed that the chain had forgotten its start. For two types we can do without that assumption, by *coupling from the past* <cite title="haggstrom1999">[Häggström 1999]</cite>.
+# Every test so far assumed that the chain had forgotten its start. For two types we can make *perfect samples*, which have exactly the Gibbs measure without that assumption. The method is called *coupling from the past* <cite title="haggstrom1999">[Häggström 1999]</cite>.
 #
-# Leave out the cluster step, and only redraw the two types in turn, at $T = 0$. Let two chains use the same candidates. If one of them has all the other's particles of type 0 and more,
-# it leaves less room for type 1, and so more room for type 0 in the next step. The chains therefore stay in order.
+# Leave out the cluster step, and only redraw the two types in turn, at $T = 0$. Let two chains use the same candidates. Suppose that the first chain has every particle of type 0 that the second has.
+# Then it leaves less room for type 1, and so more room for type 0 in the next step. So it again has every particle of type 0 that the second has, and the chains stay in this order for ever.
 #
-# Now imagine a chain that has run since the infinite past, so that today it has exactly the Gibbs measure. Some sweeps ago it held at most all the candidates of type 0, and at least none.
-# Start an *upper* and a *lower* chain from those two extremes. If they have met by today, the imagined chain lies between them, and we know its state.
+# Now imagine a chain that has run since the infinite past, so that today it has exactly the Gibbs measure. We do not know which candidates of type 0 it kept in some sweep long ago.
+# So at that sweep we start an *upper* chain that keeps all of them, and a *lower* chain that keeps none. The imagined chain always lies between the two. If they have met by today, we know its state.
 # If they have not, we start twice as far back, and keep the candidates of the sweeps that we had already.
 
 
@@ -353,7 +352,7 @@ with claim("the chains stay in order"):
 plt.show()
 
 # %% [markdown]
-# **Figure.** The upper and the lower chain close in on each other, at $z = 1.3$ and $L = 8$. In the later starts they have no time to meet.
+# **Figure.** The upper and the lower chain close in on each other, at $z = 1.3$ and $L = 8$. Only the pair that starts furthest back has time to meet before the present.
 #
 # [`cpotts.perfect_samples`](../book/perfect.md) does the same in compiled code, at any temperature. With it we can test the cluster algorithm at the critical point, where equilibration is most in doubt. We compare the distribution of $N$ in a box of side 6.
 
@@ -411,11 +410,11 @@ with claim("the time to meet grows far faster than τ"):
 # %% [markdown]
 # ## Answer
 #
-# The kernel passes <span title="comparisons">30</span> comparisons. The worst is <span title="worst">2.4</span> standard errors out and their
-# root mean square is <span title="spread">0.99</span>, where correct error bars give about 1. It also agrees with perfect samples, which need no burn-in. The test suite adds
+# The kernel passes <span title="comparisons">30</span> comparisons. The largest deviation is <span title="worst">2.4</span> standard errors, and the
+# root mean square of all is <span title="spread">0.99</span>, where correct error bars give about 1. Some of the comparisons are with perfect samples, which need no burn-in. The test suite adds
 # brute-force checks of clusters, wrapping and every measurement on random boxes.
 #
-# One limit remains by design: a position has about seven significant digits within its cell, so
+# One limit remains by design. The kernel divides the box into a grid of cells, and stores a position within its cell to about seven significant digits. So
 # the range is 1 only to that precision.
 #
 # ## Exercises

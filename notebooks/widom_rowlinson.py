@@ -66,12 +66,12 @@ for factor in (0.9, 0.99, 1.01, 1.1):
     print(f"z_0 / z_1 = {factor:.2f}: type 0 has the density {density}")
 
 # %% [markdown]
-# The density jumps as $z_0$ passes $z_1$. This is the transition that we already know, seen from the side. On the *diagonal* $z_0 = z_1 = z$, and above $z_c$, the mixture has two ordered phases, and the slightest advantage selects one of them.
+# The density jumps as $z_0$ passes $z_1$. Earlier chapters kept to the *diagonal* of the plane of the two activities, where $z_0 = z_1 = z$. Here we have crossed it. For $z > z_c$ the mixture has two ordered phases on the diagonal, and the slightest difference between the activities selects one of them.
 # For someone who sees only type 0, the phase in which it is the majority is a liquid, and the other is a vapour. Below $z_c$ there is no jump. So $z_c$ is the fluid's critical point.
 #
 # ## The coexistence curve
 #
-# How do the two densities draw together as the critical point comes near? The two phases are mirror images of each other. So the liquid has the density of the majority, the vapour has that of the minority, and one run on the diagonal gives both.
+# How do the two densities draw together as the critical point comes near? Drawn against $z$, they form the *coexistence curve*. The two phases are mirror images of each other. So the liquid has the density of the majority, the vapour has that of the minority, and one run on the diagonal gives both.
 
 # %%
 z = 1.9  # try 1.75
@@ -85,10 +85,10 @@ print(f"vapour {cpotts.mean(vapour)}, liquid {cpotts.mean(liquid)}")
 # Let $t = z/z_c - 1$ be the distance from the critical point. If the fluid is in the Ising model's [universality class](finite_size_scaling.ipynb), then in the plane
 #
 # $$
-# m \approx B \, t^{1/8}, \qquad \rho \approx \rho_c + A \, t \ln t + A' t, \tag{2}
+# m \approx m_0 \, t^{1/8}, \qquad \rho \approx \rho_c + A \, t \ln t + A' t, \tag{2}
 # $$
 #
-# with constants $B$, $A$ and $A'$. The first law is that of the order parameter, with $\beta = 1/8$. The second holds because the density plays the part of the Ising model's energy, whose slope diverges as a logarithm.
+# with constants $m_0$, $A$ and $A'$. The first law is that of the order parameter, with $\beta = 1/8$. The second holds because the density plays the part of the Ising model's energy, whose slope diverges as a logarithm.
 # An old empirical rule says that the diameter of a fluid is a straight line. The term $t \ln t$ breaks that rule, and it is hard to see in real fluids.
 #
 # The archived runs, in boxes of side 128 and 256, test both laws. The figure also has the results in three dimensions, to which we come below.
@@ -120,7 +120,7 @@ right.set(xlabel="$t$", ylabel=r"$(\rho - \rho_c) / 2t$", xscale="log")
 plt.show()
 
 # %% [markdown]
-# **Figure.** Left: the densities of vapour and liquid, with the diameter dashed and the critical point as a star. Middle: their difference, beside lines with the Ising model's exponents. Right: the slope of the chord from the critical point to the diameter. It would be constant if the diameter were straight.
+# **Figure.** Left: the densities of vapour and liquid, with the diameter dashed and the critical point as a star. Middle: their difference, beside lines with the Ising model's exponents. Right: the rise of the diameter from the critical point, divided by $t$. It would be constant if the diameter were straight.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -132,9 +132,10 @@ with claim("the coexistence curve follows the Ising model's laws"):
 quote(beta=beta.estimate, end=singular.estimate, rho_plane=lv.critical_density(2))
 
 # %% [markdown]
-# A fit of $m$ gives $\beta$ = <span title="beta">0.124(3)</span>, which agrees with $1/8$ and is far from the $1/2$ of mean-field theory.
+# In the middle panel, $m$ follows the Ising model's power at small $t$, and corrections to scaling bend it away at larger $t$. In the plane, a fit that allows for them gives $\beta$ = <span title="beta">0.124(3)</span>, which agrees with $1/8$ and is far from the $1/2$ of mean-field theory.
 #
-# In the right panel, the slope of the chord keeps rising as $t$ falls. In the plane it follows a nearly straight line against $\ln t$, as Eq. (2) says. As a check, the fitted diameter ends at the total density <span title="end">1.5678(7)</span>, and finite-size scaling gave $\rho_c$ = <span title="rho_plane">1.56687(10)</span>.
+# The ratio in the right panel keeps rising as $t$ falls, so the diameter is not straight. In the plane the ratio is nearly linear in $\ln t$, as Eq. (2) says.
+# We fit $\rho$ by Eq. (2) with a further term in $t^2$, and leave $\rho_c$ free as a check. The fit gives <span title="end">1.5678(7)</span>, and finite-size scaling gave $\rho_c$ = <span title="rho_plane">1.56687(10)</span>.
 # A cubic polynomial, which has as many parameters, is rejected by its $\chi^2$.
 #
 # These fits use the Ising model's corrections to scaling, so they show that the data are consistent with that class, and no more. [The appendix](budget_mixture.ipynb) has the details, and the densities are in [coexistence_curve.csv](data/coexistence_curve.csv).
@@ -174,14 +175,14 @@ with claim("the compressibility on the Kertész line does not grow with the box"
 quote(discs=f"{discs.value:.3f}")
 
 # %% [markdown]
-# The Kertész line is no phase transition of the fluid. If the density jumped there, the compressibility would grow in proportion to the volume. We find that it does not change at all when the box is doubled.
+# The Kertész line is no phase transition of the fluid. If the density jumped there, the compressibility would grow in proportion to the volume. Within its errors, the compressibility stays the same when the box is doubled.
 #
 # That supports a conjecture: that two phases coexist only on the diagonal. Dereudre and Houdebert have proved it for all activities outside a bounded region <cite title="dereudre2021">[Dereudre 2021]</cite>. Our runs try only a few points in that region, so they cannot settle it.
 #
 # ## The tension of the surface
 #
-# A liquid has a surface, and the surface has a [tension](strong_transitions.ipynb) $\sigma$. To measure it, we need a box that is sure to hold one. We take a *slit* between two walls, which is periodic along its length.
-# Within one range of the left wall only type 0 is allowed, and likewise only type 1 at the right wall. Above $z_c$ each wall selects its own phase, so an interface must run between them.
+# A liquid has a surface, and the surface has a [tension](strong_transitions.ipynb) $\sigma$, which is its free energy per unit length. To measure it, we need a box that is sure to hold a surface. We take a *slit* between two walls, which is periodic along its length.
+# Only type 0 may come within the distance 1 of the left wall, and only type 1 within that distance of the right wall. Above $z_c$ each wall selects its own phase, so an interface must run between them.
 
 # %% figure="slit" campaigns=[] alt="Two slits. The left one is blue throughout, but for a single orange disc. The right one is blue on the left and orange on the right, with a wandering gap between the two."
 z = 2.05  # try 1.6
@@ -208,7 +209,7 @@ print("particles that the interface displaces:", particles[0] - particles[1])
 #
 # The cell above has measured the integrand at one activity. The archive has it at many, in a square slit of side 24.
 #
-# Dividing Eq. (3) by $L$ would give a poor tension, because the interface wanders between the walls, and gains entropy by that. For the Ising model near its critical point this effect is known exactly, and we use that formula.
+# In a large slit, Eq. (3) would equal $\sigma L$. Ours is too small for that, because the interface wanders between the walls, and its entropy depends on the room that it has. For the Ising model near its critical point this effect is known exactly, and we use that formula.
 # A second method needs no walls. On a torus, the Ising model's wrapping probabilities are known functions of $\sigma L$, so measuring them gives $\sigma$. [The appendix](budget_mixture.ipynb) states both formulas.
 
 # %% tags=["remove-input"] figure="two-type-tension" campaigns=["walls", "balance"] alt="Five pairs of coinciding points rise from zero at the critical activity, first along a straight line and then slightly below it."
@@ -251,13 +252,14 @@ quote(slope=slope, predicted=predicted, measured=measured.estimate)
 # ## Three dimensions
 #
 # Real fluids have three dimensions, and so had Widom and Rowlinson's. There the criterion $P(\text{both}) = q \, P(\text{none})$ does not hold at a critical point, since it came from the duality of the plane.
-# But at $z_c$ the probability $W$ of wrapping still tends to a constant $W^*$, so the curves of different cubes cross there. By the scaling ansatz, with one correction to scaling,
+# Instead we take the mean of three probabilities: that of wrapping in at least one direction, in at least two, and in all three. We call it $W$.
+# At $z_c$ it tends to a constant $W^*$, so the curves of different cubes cross there. By the scaling ansatz, with one correction to scaling,
 #
 # $$
 # W(z, L) = W^* + a \, (z - z_c) \, L^{1/\nu} + b L^{-\omega}. \tag{4}
 # $$
 #
-# We measure the slope in $z$ for each cube. For $\omega$ we take the value <span title="omega">0.832(6)</span> of the three-dimensional Ising model <cite title="hasenbusch2010">[Hasenbusch 2010]</cite>, and fit $z_c$, $W^*$ and $b$. The density at $z_c$ nears its limit as $L^{1/\nu - 3}$, and has the same correction.
+# The slope of $W$ in $z$ needs no fit, since reweighting gives it for each cube. For $\omega$ we take the value <span title="omega">0.832(6)</span> of the three-dimensional Ising model <cite title="hasenbusch2010">[Hasenbusch 2010]</cite>, and fit $z_c$, $W^*$ and $b$. The density at $z_c$ nears its limit as $L^{1/\nu - 3}$, and has the same correction.
 
 # %% tags=["remove-input"] figure="cubes" campaigns=["three_dimensions"] alt="Left, eight rising curves, steeper for larger cubes, cross near the dotted line. Right, densities that fall along a nearly straight line to a limit just below Vink's."
 # Draw the figure.
@@ -289,7 +291,7 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** Two types in cubes. Left: the probability of wrapping, averaged over at least one, two and three directions, with bands of one standard error. Right: the density at $z_c$, with our limit and Vink's.
+# **Figure.** Two types in cubes. Left: the mean probability of wrapping, with bands of one standard error. Right: the density at $z_c$, with our limit and Vink's.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -309,7 +311,7 @@ quote(
 )
 
 # %% [markdown]
-# The slopes grow as $L$ to the power <span title="inverse_nu">1.586(4)</span>, where the Ising model has $1/\nu$ = <span title="ising">1.587</span>. So this critical point, too, is in the Ising class as far as we can tell. The table compares it with earlier simulations, by Shew and Yethiraj <cite title="shew1996">[Shew 1996]</cite> and by Vink <cite title="vink2006">[Vink 2006]</cite>.
+# The slopes grow as $L$ to the power <span title="inverse_nu">1.586(4)</span>, where the Ising model has $1/\nu$ = <span title="ising">1.587</span>. So this critical point, too, is in the Ising class as far as we can tell. The table compares it with earlier simulations, by Shew and Yethiraj <cite title="shew1996">[Shew 1996]</cite> and by Vink <cite title="vink2006">[Vink 2006]</cite>. We have seen no value of $z_c$ from the first of these.
 
 # %% tags=["remove-input"]
 # Compare with earlier work.
@@ -321,13 +323,13 @@ results = {
 show_table({"source": k, "z_c": z, "ρ_c": rho} for k, (z, rho) in results.items())
 
 # %% [markdown]
-# We disagree slightly with Vink. His activity, for which we saw no error, is <span title="z_apart">0.04%</span> higher than ours. So we checked ours in a second way, from the size of the largest cluster instead of from wrapping, and it stays. We have not found the cause.
-# His higher density is probably no second disagreement. The density rises steeply beyond $z_c$, and at his activity our diameter gives <span title="at_vink">0.7484(4)</span>, which is his value.
+# We disagree slightly with Vink. His activity, for which we saw no error bar, is <span title="z_apart">0.04%</span> higher than ours. So we checked ours in a second way, from the size of the largest cluster instead of from wrapping, and got the same value. We have not found the cause of the difference.
+# His higher density probably follows from his higher activity, because the density rises steeply beyond $z_c$. At his activity, our fit of the total density gives <span title="at_vink">0.7484(4)</span>, which agrees with his value.
 #
 # ### Three types
 #
 # In the plane it takes five types to make the transition first order at $T = 0$. In three dimensions each particle has more neighbours, so [mean-field theory](temperature.ipynb) should do better, and it predicts a jump for three types.
-# On the cubic lattice the Potts model with three states does have a weak first-order transition <cite title="janke1997">[Janke 1997]</cite>. We look for its sign, a free-energy barrier that grows as the area $2L^2$ of two interfaces.
+# On the cubic lattice the Potts model with three states does have a weak first-order transition <cite title="janke1997">[Janke 1997]</cite>. If ours has one too, its free-energy barrier should grow as the area $2L^2$ of two interfaces.
 
 # %% tags=["remove-input"] figure="three-in-space" campaigns=["three_dimensions"] alt="Left, one broad peak splits into two as the cube grows. Right, the barrier grows along a straight line against the square of L."
 # Draw the figure.
@@ -345,7 +347,7 @@ right.set(xlabel="$L^2$", ylabel="free-energy barrier")
 plt.show()
 
 # %% [markdown]
-# **Figure.** Three types in cubes. Left: the distribution of the density, at the activity at which wrapping and no wrapping are equally likely. Right: the free-energy barrier between its two peaks.
+# **Figure.** Three types in cubes. Left: the distribution of the density, at the activity at which wrapping and no wrapping are equally likely. Right: the free-energy barrier, after reweighting to two peaks of equal height. In the smaller cubes, the second peak shows on the left only as a shoulder.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -360,13 +362,14 @@ quote(
 )
 
 # %% [markdown]
-# The barrier does grow as $2 \sigma L^2$, with the very small tension $\sigma$ = <span title="tension">0.000652(24)</span>. So three types have a weak first-order transition. It lies at $z_c$ = <span title="three">1.14634(15)</span>, and the density jumps there from <span title="sparse">0.7807(6)</span> to <span title="dense">0.847(4)</span>.
+# The barrier does grow as $2 \sigma L^2$, with the very small tension $\sigma$ = <span title="tension">0.000652(24)</span>. So three types have a weak first-order transition.
+# At such a transition we can again compare the probabilities of order and disorder, since the argument that counts the phases holds in any dimension. Extrapolating the pseudo-critical activities gives $z_c$ = <span title="three">1.14634(15)</span>, and the density jumps there from <span title="sparse">0.7807(6)</span> to <span title="dense">0.847(4)</span>.
 # The second density is the less certain, because even our largest cube often holds a slab of each phase.
 #
 # ## Answer
 #
 # Hide one type, and the other attracts itself, since particles that huddle leave more room for the hidden ones. The two ordered phases of the mixture are then a liquid and its vapour.
-# Their coexistence curve and the tension between them follow the laws of the Ising model, as far as we can measure. In three dimensions the critical point is at $z_c$ = <span title="z_c">0.93756(7)</span>, with $\rho_c$ = <span title="rho_c">0.74690(8)</span>.
+# Their coexistence curve and the tension between them follow the laws of the Ising model, as far as we can measure. In three dimensions the critical point is at $z_c$ = <span title="z_c">0.93756(7)</span>, with $\rho_c$ = <span title="rho_c">0.74690(8)</span>, and three types already have a weak first-order transition.
 #
 # ## Exercises
 
