@@ -23,7 +23,7 @@
 # Nothing attracts, and yet a crowded box separates into its colours. In this lab you write a cluster algorithm for this *Widom–Rowlinson mixture*,
 # check it against an exact result, watch the transition, and measure where it is.
 #
-# You need NumPy and the idea of a Markov chain. Each of the five tasks has a gap for you to fill.
+# You need NumPy and the idea of a Markov chain. In each of the five tasks, put your own code in place of the line that raises `NotImplementedError`.
 # Run the first cell now: it compiles the fast sampler that you will need later, which takes about 20 seconds.
 
 # %%
@@ -50,7 +50,7 @@ from cpotts_study.site.prose import claim, quote
 # The number $N$ of particles is not fixed. A configuration has the weight $z^N$ if no unlike particles are in range, and the weight 0 otherwise.
 # The parameter $z$ is the *activity*. One type alone would be an ideal gas: a Poisson number of uniform points, with the mean $zV$.
 #
-# This function finds the pairs in range. You will need it twice.
+# We keep the positions of $n$ particles in an array of shape `(n, 2)`. The next function takes two such arrays, and finds the pairs in range. You will need it twice.
 
 
 # %%
@@ -65,8 +65,8 @@ def in_range(these, those, L):
 #
 # Hold one type fixed. The other is then an ideal gas in the space that is left free, so we can draw it afresh in one step:
 #
-# 1. Draw a Poisson number of candidates, with the mean $zV$.
-# 2. Give them uniform positions in the box.
+# 1. Draw a Poisson number of candidates, with the mean $zV$, by `rng.poisson`.
+# 2. Give them uniform positions in the box, by `rng.random`.
 # 3. Keep those that are in range of no particle of the fixed type.
 
 
@@ -88,10 +88,11 @@ print("unlike pairs in range:", in_range(zeros, ones, L=8).sum(), "(should be 0)
 # ## Task 2: recolour the clusters (15 minutes)
 #
 # Redrawing the two types in turn is a correct algorithm, but a slow one, because a border between the colours only creeps.
-# A *cluster* is a group of particles that are linked by pairs in range. All its particles have one type, and either type is allowed.
+# A *cluster* is a group of particles that are linked by pairs in range. All its particles have one type. No other particle is in range of it, so the weight stays the same if the whole cluster changes its type.
 # So we may toss a coin for the type of each cluster, and change large regions at once.
 #
-# Complete the sweep. SciPy's `connected_components(matrix)` returns the number of clusters, and the cluster of each particle.
+# A *sweep* redraws both types, and then recolours the clusters. Complete it by making the array `types`, with a 0 or a 1 for each row of `positions`.
+# SciPy's `connected_components(matrix)` takes the matrix of the pairs in range. It returns the number of clusters, and an array with the index of each particle's cluster.
 
 
 # %%
@@ -122,9 +123,11 @@ def densities(z, L, sweeps):
 # A wrong sampler does not crash. It gives plausible numbers, so it has to be checked.
 #
 # In a box of side 1.2 all pairs are in range, and so the box never holds both types. The configurations of $n$ particles of one type have the total weight $(zV)^n / n!$.
-# Sum these weights to the partition function $Z$, and find the mean density from $\langle N \rangle = z \, d \ln Z / dz$.
+# Sum these weights over $n$ and over both types to get the partition function $Z$, and take care to count the empty box only once.
+# Then find the mean density $\langle N \rangle / V$ from $\langle N \rangle = z \, d \ln Z / dz$.
 #
-# `cpotts.mean` gives the mean of a series with its standard error, in brackets, and allows for the correlation between successive sweeps.
+# `cpotts.mean` gives the mean of a series with its standard error, and allows for the correlation between successive sweeps. It prints $1.23 \pm 0.04$ as 1.23(4).
+# The cell also compares a larger box with the library's sampler. There `q` is the number of types, `"rho"` is the density, and the `burn_in` sweeps at the start are left out.
 
 
 # %%
@@ -164,7 +167,7 @@ with claim("the sampler passes both checks"):
 #
 # Your sweep compares all pairs, so it is slow in a large box. `cpotts.simulate` makes the same moves, but looks only at neighbours, and we use it from here on.
 #
-# Draw the last configuration of a run at three activities between 1 and 2.5. Choose them so that one box is mixed, one is separated, and one is on the verge.
+# The next cell draws the last configuration of a run at each of three activities. Make the list `activities`, with values between 1 and 2.5. Choose them so that one box is mixed, one is separated, and one is on the verge.
 
 # %% figure="lab-phases" campaigns=[] alt="Three boxes of discs in two colours: finely mixed, in large patches, and nearly all of one colour."
 # BEGIN SOLUTION
@@ -202,6 +205,8 @@ plt.show()
 #
 # One run is enough for a whole curve. The weight depends on $z$ only through $z^N$, so a run at $z_0$ serves for a nearby $z$ if each sweep is counted with the factor $(z / z_0)^N$.
 # `cpotts.mean(run, series, z=grid)` does that for each activity in `grid`. You can do arithmetic with such means, and the errors follow.
+#
+# In the next cell, `M` is the series with a value for each sweep. Make the function return $U$ on the whole grid.
 
 # %% figure="lab-crossing" campaigns=[] alt="Two falling curves with narrow error bands. That of the larger box is steeper, and they cross near z = 1.72."
 grid = np.linspace(1.64, 1.78, 29)
@@ -228,7 +233,8 @@ plt.show()
 # %% [markdown]
 # **Figure.** The Binder ratios of two boxes, as bands of one standard error.
 #
-# Now find the crossing. Between the two points of the grid at which the difference of the curves changes its sign, take that difference to be a straight line.
+# Now find the crossing. The difference of the curves changes its sign between `grid[k - 1]` and `grid[k]`, where it has the values `before` and `after`.
+# Join these by a straight line, and set `z_c` to its zero. Since `.at` picks an entry together with its error, plain arithmetic gives `z_c` an error too.
 
 # %%
 difference = U[24] - U[12]
@@ -263,5 +269,5 @@ with claim("the crossing agrees with the book's value"):
 # ## If you have time
 #
 # - Change the seeds in the last task ten times. Does $z_c$ scatter by as much as its error bar says?
-# - Leave the recolouring out of your `sweep`, and record $N_0 - N_1$ at $z = 1.7$ and $L = 5$. How much longer is its `cpotts.autocorrelation_time`?
+# - Leave the recolouring out of your `sweep`, and record $N_0 - N_1$ at $z = 1.7$ and $L = 5$. `cpotts.autocorrelation_time(series)` gives the number of sweeps for each independent sample. How much larger is it than with the recolouring?
 # - Simulate `cpotts.Model(q=10, z=2.56, L=8)` for 50,000 sweeps, and draw a histogram of `run.rho`. What do its two peaks say about the transition of ten types?

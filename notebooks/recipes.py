@@ -31,8 +31,9 @@ import cpotts
 # %% [markdown]
 # ## An equation of state
 #
-# How does the pressure of two types of discs with a hard core grow with their density? The pressure follows from runs whose histograms of $N$ overlap all the way down to the
-# empty box. Activities that are evenly spaced in $\sqrt z$ do that.
+# How does the pressure of two types of discs with a hard core grow with their density? The argument `background="0.5:inf"` makes the core: no two particles, of whatever type, come closer than 0.5.
+# The pressure follows from a series of runs whose histograms of the particle number $N$ overlap, all the way down to the
+# empty box. To get that overlap, we space the activities evenly in $\sqrt z$.
 
 # %% figure="recipe-state" campaigns=[] alt="A curve that starts along the ideal gas's straight line, and bends upwards from it."
 z = np.linspace(0.05, 2, 20) ** 2
@@ -51,7 +52,7 @@ plt.show()
 #
 # ## A peak of the heat capacity
 #
-# At a fixed activity, cooling orders the fluid. The heat capacity then has a peak, which grows with the box. With `energy=True`, a few runs give whole curves in $T$.
+# At a fixed activity, cooling orders the fluid. The heat capacity then has a peak, which grows with the box. With `energy=True` the runs record their energy, so that a few of them can be reweighted to whole curves in $T$.
 
 # %% figure="recipe-heat" campaigns=[] alt="Three curves against T, each with a peak. The peak is higher and narrower in the larger boxes."
 runs = cpotts.scan(
@@ -75,8 +76,10 @@ cpotts.plot(table)
 #
 # ## Exponents and a data collapse
 #
-# Is the transition of three types at $T = 0.7$ in the class of the three-state Potts model? That has the exponents $1/\nu = 6/5$ and $\gamma/\nu = 26/15$.
-# Finite-size scaling gets both from runs in a few boxes near the transition. If they are right, the curves of all boxes collapse on to one.
+# Is the transition of three types at $T = 0.7$ in the universality class of the three-state Potts model? That class has $1/\nu = 6/5$ and $\gamma/\nu = 26/15$,
+# where $\nu$ is the exponent of the correlation length and $\gamma$ that of the susceptibility. (This $\gamma$ is not `run.gamma`.)
+# Finite-size scaling gets both from runs in a few boxes near the transition. If the exponents are right, the curves of all boxes collapse on to one when they are drawn against $(z - z_c) L^{1/\nu}$.
+# The option `cluster_moments` records what is needed for the moments of the magnetisation $M$.
 
 # %% figure="recipe-collapse" campaigns=[] alt="Rising curves for four boxes that cross at one point, and two panels in which they nearly coincide."
 options = {"sweeps": 30_000, "cluster_moments": True, "progress": False}
@@ -86,12 +89,15 @@ print(found)
 cpotts.plot(found)
 
 # %% [markdown]
-# **Figure.** The wrapping probability against $z$, the same against the scaling variable, and the scaled $M^2$.
+# **Figure.** The wrapping probability against $z$ (left) and against $(z - z_c) L^{1/\nu}$ (middle). The right panel shows the collapse of $\langle M^2 \rangle$.
 #
 # ## A binodal, and the structure of one phase
 #
-# Above the transition, a mixture separates into a phase that is rich in one type and one that is rich in the other. The *binodal* shows their compositions at each density.
-# In a finite box its two branches never quite meet. Within one phase, the partial $g(r)$ shows that the few particles of the minority keep together.
+# Above the critical activity, a mixture of two types separates into a phase that is rich in one type and one that is rich in the other. The *binodal* shows their compositions at each density.
+# In a finite box its two branches never quite meet.
+#
+# To look inside one phase we need configurations, which `cpotts.frames` yields from a run as *frames*. The partial pair correlation $g(r)$ is the density of one type at the distance $r$ from a particle of a given type, over its mean density.
+# It shows that the few particles of the minority keep together.
 
 # %% figure="recipe-binodal" campaigns=[] alt="On the left, two branches that open upwards. On the right, the minority's curve is far above 1 at short distances, and that between the types is 0 up to r = 1."
 runs = cpotts.scan(
@@ -114,11 +120,12 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** The binodal of the Widom–Rowlinson mixture, and the partial pair correlations at $z = 1.85$.
+# **Figure.** The binodal of two types at $T = 0$, the Widom–Rowlinson mixture, and the partial pair correlations at $z = 1.85$.
 #
 # ## A density profile at a wall
 #
-# A wall that admits only type 0 keeps type 1 away, even where the fluid is mixed. How far does that reach? A function of a frame may give an array, such as a histogram.
+# A wall that admits only type 0 keeps type 1 away, even at an activity at which the bulk is mixed. How far into the fluid does that effect reach?
+# `cpotts.mean` can average any function of a frame. Here that function gives a histogram of each type's positions.
 
 # %% figure="recipe-wall" campaigns=[] alt="Type 0 is dense at both walls and falls towards the middle. Type 1 is absent at the walls, and rises towards the middle."
 model = cpotts.walls.facing(cpotts.Model(q=2, z=1.3, L=12), left=0, right=0)
@@ -163,8 +170,8 @@ covariance(x, y) / np.sqrt(covariance(x, x) * covariance(y, y))
 # %% [markdown]
 # ## A transition line, followed in T
 #
-# How does the critical activity change with the temperature? At a critical point of two types, the Binder ratio has the Ising model's value 1.168 <cite title="salas2000">[Salas 2000]</cite>.
-# Reweighting in $z$ and $T$ lets one run follow that value. In so small a box the line is a little off the true one, by more than the error shown.
+# How does the critical activity change with the temperature? Let $M$ be the difference between the numbers of two types. At their critical point, the *Binder ratio* $U = \langle M^4 \rangle / \langle M^2 \rangle^2$ has the Ising model's value 1.168 <cite title="salas2000">[Salas 2000]</cite>.
+# We reweight one run to several temperatures, and at each we interpolate to the $z$ where $U$ has that value. In so small a box the line is a little off the true one, by more than the error shown.
 
 # %% figure="recipe-line" campaigns=[] alt="Points with error bars on a line that rises with T. The star lies close to its middle."
 model = cpotts.Model(q=2, z=1.94, T=0.6, L=12)

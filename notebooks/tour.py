@@ -19,7 +19,7 @@
 # %% [markdown]
 # # A tour in ten minutes
 #
-# Simulate, draw, average, scan, reweight and locate. Once cpotts is [installed](../book/running.md), you can copy
+# This tour goes from a first simulation to the location of a phase transition. Once cpotts is [installed](../book/running.md), you can copy
 # each cell into a notebook of your own. In a script, `print` the values, and show the figures
 # with Matplotlib's `plt.show()`.
 
@@ -33,12 +33,13 @@ from cpotts_study.site.prose import claim, quote
 # %% [markdown]
 # ## Simulate
 #
-# A model has $q$ types of particles in a periodic box of side $L$. Unlike particles repel up to
-# the distance 1, and at the default $T = 0$ they cannot come closer. The ensemble is grand
-# canonical: you set the activity $z$, and the number of particles varies.
+# A model has $q$ types of particles in a periodic box of side $L$. Two particles are *in range* if they are
+# at most 1 apart. Particles of different types then repel, and at the default temperature $T = 0$ they cannot be in range at all.
+# The ensemble is grand canonical: you set the *activity* $z$, which favours more particles, and their number varies.
+# At a large activity the fluid *orders*, which means that one type takes over the box.
 #
-# One Swendsen–Wang sweep renews every position and every type, and the `burn_in` sweeps are left out of
-# all means. The first call compiles the sampler, so it takes longer than later ones.
+# The sampler is a Swendsen–Wang cluster algorithm. Each of its *sweeps* renews every position and every type.
+# The `burn_in` sweeps come first, to reach equilibrium, and are left out of all means. The first call compiles the sampler, so it takes longer than later ones.
 
 # %%
 import cpotts
@@ -73,7 +74,7 @@ cpotts.plot(run.final)
 #
 # ## Average
 #
-# Digits in brackets are one standard error in the last places.
+# `mean` gives the average of an observable with its standard error. The error stands in brackets, so that 1.23(4) means $1.23 \pm 0.04$.
 
 # %%
 rho = cpotts.mean(run, "rho")
@@ -88,7 +89,7 @@ quote(
 )
 
 # %% [markdown]
-# Successive sweeps are correlated, so this run is worth only about <span title="tour_samples">320</span>
+# Sweeps are correlated over about one autocorrelation time, so this run is worth only about <span title="tour_samples">320</span>
 # independent samples. `mean` allows for that: its error is <span title="tour_factor">4</span> times the
 # naive one. A run that is [too short](../book/statistics.md#short-runs) for its error gives a warning.
 #
@@ -103,7 +104,7 @@ runs = cpotts.scan(q=q, z=activities, T=T, L=[8, 16], sweeps=10_000, progress=Fa
 runs
 
 # %% [markdown]
-# The result is an archive. `runs.table()` gives it as a pandas `DataFrame`, and
+# The result is an *archive*, which is a collection of runs. `runs.table()` gives it as a pandas `DataFrame`, and
 # `runs.select(L=16)` picks some of its runs. Give several sizes as a list, since a tuple is one rectangular box.
 
 # %% figure="tour-scan" campaigns=[] alt="The density and the largest cluster's share rise with z, more steeply for L = 16 than for L = 8."
@@ -114,16 +115,16 @@ cpotts.plot(runs)
 #
 # ## Reweight
 #
-# The activity enters a configuration's weight only as $z^N$, for $N$ particles. So histogram
-# reweighting gives means between the simulated activities, with no new run.
+# The activity enters a configuration's weight only as $z^N$, for $N$ particles. So a run at $z$ also describes
+# a nearby $z'$, if each sweep is counted with the factor $(z'/z)^N$. This *histogram reweighting* gives means between the simulated activities, with no new run.
 
 # %%
 histograms = cpotts.Histograms(runs.select(L=16))
 histograms.density(z - 0.05)
 
 # %% [markdown]
-# A cluster *wraps* if it meets itself round the periodic box. Here is the chance of that in both directions. At a critical point
-# it hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
+# A cluster *wraps* if it meets itself round the periodic box. The next cell draws the probability that a cluster wraps in both directions. At a critical point
+# this probability hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
 # its simplest.
 
 # %% figure="tour-crossing" campaigns=[] alt="Two rising curves of the chance of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."
@@ -141,7 +142,7 @@ ax.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** Whole curves from five activities in each box.
+# **Figure.** The probability of wrapping in two boxes. Each curve is reweighted from runs at five activities.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -157,7 +158,7 @@ with claim("the curves cross once, near z = 1.9"):
 # ## Locate
 #
 # `locate` does all this for you. It needs no guess, and grows its boxes until it has the critical
-# activity to the `error` that you ask for. It also tells the order of the transition, and shows why.
+# activity to the `error` that you ask for. It also tells whether the transition is continuous or of first order, and shows its evidence.
 # This call takes some seconds; `announce=print` would tell what it is doing.
 
 # %% tags=["nbval-ignore-output"]
@@ -172,7 +173,7 @@ with claim("the transition is of first order"):
     quote(tour_sparse=found.densities[0], tour_dense=found.densities[1])
 
 # %% [markdown]
-# Three types order gradually, as [the book](four_and_five.ipynb) shows, but ten do not. The density's histogram has two peaks, and the
+# The transition of three types is continuous, as [the book](four_and_five.ipynb) shows, but that of ten is of first order. The density's histogram has two peaks, and the
 # dip between them, the free-energy barrier, deepens as the box grows. At the transition the
 # density jumps from <span title="tour_sparse">1.534(28)</span> to <span title="tour_dense">2.367(23)</span>. Your code finds these
 # numbers in `found.z_c`, `found.error` and `found.densities`.
