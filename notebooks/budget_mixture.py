@@ -19,7 +19,8 @@
 # %% [markdown]
 # # The Widom–Rowlinson fluid: fits and checks
 #
-# This appendix holds the fits behind [the chapter on the Widom–Rowlinson fluid](widom_rowlinson.ipynb), the formulas for its tension, and three further checks. The types are 0 and 1, and $T = 0$.
+# This appendix holds the fits behind [the chapter on the Widom–Rowlinson fluid](widom_rowlinson.ipynb) and the formulas for its tension. It ends with two other views of the fluid: in a box with walls, and as the area-interaction process. The types are 0 and 1, and $T = 0$.
+# As in the chapter, $m$ is the difference between the densities of liquid and vapour, and $t = z / z_c - 1$.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
@@ -86,7 +87,7 @@ with claim("the sizes agree, and χ² chooses the corrections as described"):
 quote(plain_beta=plain_beta.estimate, plain_binder=plain_binder.estimate)
 
 # %% [markdown]
-# All six agree with the Ising class <cite title="salas2000,hasenbusch2010">[Salas 2000; Hasenbusch 2010]</cite>, whose Binder ratios we know only at second hand. The tests in three dimensions are rough.
+# All six agree with the Ising class <cite title="salas2000,hasenbusch2010">[Salas 2000; Hasenbusch 2010]</cite>. We know its Binder ratios only as others quote them. The tests in three dimensions are rough.
 #
 # The form of the correction matters. With a term in $t$ alone, $\beta$ in three dimensions would be <span title="plain_beta">0.3002(23)</span>. With a term in $1/L$, the Binder ratio in the plane would be <span title="plain_binder">1.1592(14)</span>. The $\chi^2$ accepts both of these fits, so our data alone do not choose the Ising model's corrections.
 #
@@ -115,7 +116,7 @@ show_table(rows)
 #
 # ## The Kertész line
 #
-# Close to the diagonal, the wrapping criterion needs a box that is larger than the correlation length, or else type 1 wraps too. Small boxes therefore drift. On the last ray, the sides 8, 16, 32, 64 and 128 give $z_0$ = <span title="drift">1.6568(13), 1.6850(6), 1.6922(7), 1.69118(28), 1.6912(3)</span>.
+# Close to the diagonal, the wrapping criterion needs a box that is larger than the correlation length, or else type 1 wraps too. Small boxes therefore drift. On the ray of constant $z_1 / z_0$ that is nearest to the diagonal, the sides 8, 16, 32, 64 and 128 give $z_0$ = <span title="drift">1.6568(13), 1.6850(6), 1.6922(7), 1.69118(28), 1.6912(3)</span>.
 # The table shows that the largest box of each ray no longer drifts, so we take its value as it is. The last column would be 4 if the density jumped on the line.
 
 # %% tags=["remove-input"]
@@ -146,6 +147,8 @@ x, y = z_c.value - z_0 * (1 + ratios) / 2, z_0 * (1 - ratios)
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3))
 left.loglog(x, y, "o", x, y[-2] * (x / x[-2]) ** (15 / 8), "-", color=COLOURS[0])
 left.set(xlabel=r"$z_c - \bar z$", ylabel="$z_0 - z_1$")
+left.set_xticks([0.03, 0.1, 0.3], ["0.03", "0.1", "0.3"])
+left.tick_params(axis="x", which="minor", labelbottom=False)
 sides, chi = [4, 8, 16, 32, 48], {}
 for i, ratio in enumerate((1, 0.99)):
     chi[ratio] = [line.susceptibility(1.8, ratio, L) for L in sides]
@@ -186,7 +189,7 @@ quote(
 #
 # ## The formulas for the tension
 #
-# In the scaling limit of the Ising model, an interface behaves as the path of a free particle of mass $\sigma$. Across a slit of width $b$, that particle has standing waves. Their wave numbers $k_n$ solve $k_n b + \arctan(k_n / \sigma) = n\pi$,
+# Near the Ising model's critical point, and seen from far away, an interface behaves as the path of a free particle of mass $\sigma$. Across a slit of width $b$, that particle has standing waves. Their wave numbers $k_n$ solve $k_n b + \arctan(k_n / \sigma) = n\pi$,
 # and over a length $L$ each has the weight $e^{-L \sqrt{\sigma^2 + k_n^2}}$. Interfaces cannot cross, so each wave is used at most once. Unlike walls hold an odd number of interfaces, and like walls an even number. Therefore
 #
 # $$
@@ -196,20 +199,23 @@ quote(
 # A wall has no sharp position, so we fix $b$ = <span title="roaming">24.4(4)</span> by asking that $\sigma = 0$ at $z_c$. The slit therefore cannot test where $\sigma$ vanishes.
 # The thermodynamic integration starts at $z$ = <span title="lowest">1.25</span>, where the walls do not yet feel each other: the mean numbers of particles in the two slits differ there by <span title="first_gap">0.06(13)</span>.
 #
-# On a square torus the Ising model's partition function is a sum of four terms <cite title="ferdinand1969">[Ferdinand 1969]</cite>. With $x = \sigma L$ and $\epsilon(p) = \sqrt{x^2 + p^2}$, they are
+# On a square torus the Ising model's partition function is a sum of four terms <cite title="ferdinand1969">[Ferdinand 1969]</cite>. With $x = \sigma L$ and $\epsilon(k) = \sqrt{x^2 + k^2}$, they are
 #
 # $$
 # Z_a^\pm = E_a \prod_{n = -\infty}^{\infty} \bigl(1 \pm e^{-\epsilon(2\pi (n + a))}\bigr), \qquad
-# \ln E_a = \frac{1}{\pi} \int_0^\infty \ln \bigl(1 - (-1)^{2a} e^{-\epsilon(p)}\bigr) \, dp ,
+# \ln E_a = \frac{1}{\pi} \int_0^\infty \ln \bigl(1 - (-1)^{2a} e^{-\epsilon(k)}\bigr) \, dk ,
 # $$
 #
-# for $a = 0$ and $1/2$, where $Z_0^-$ takes the sign of $x$. Other signs of the four terms give the torus with a seam that swaps the two types. A graph allows all three such seams if it does not wrap, one if it wraps in one direction, and none if it wraps in both. Counting them gives
+# for $a = 0$ and $1/2$, where $Z_0^-$ takes the sign of $x$.
+#
+# To connect this with wrapping, give the torus a *seam*: a line round it, across which the two types swap their names. The seam can run along either axis, or there can be one along each. These three cases have partition functions with the same four terms, but with other signs.
+# A graph can be coloured only if none of its loops crosses the seams an odd number of times. So it counts in all three cases if it does not wrap, in one if it wraps in one direction, and in none if it wraps in both. Adding the three and comparing with the plain torus gives
 #
 # $$
 # P(\text{both}) - 2 P(\text{none}) = \frac{4 Z_0^-}{Z_{1/2}^+ + Z_{1/2}^- + Z_0^+ + Z_0^-}. \tag{2}
 # $$
 #
-# We solve Eq. (1) or Eq. (2) for $\sigma$. Both assume the Ising class, and the errors of the single tensions leave out corrections to scaling.
+# We solve Eq. (1) or Eq. (2) for $\sigma$. Both assume the Ising class, and the errors of the resulting tensions leave out corrections to scaling.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -259,14 +265,14 @@ show_table(
 )
 
 # %% [markdown]
-# Without the correction in $L^{-\omega}$, both values creep upwards as the small cubes are left out. With it they stand still.
+# The last four rows have no correction in $L^{-\omega}$. Without it, both values creep upwards as the small cubes are left out. With it they stand still.
 #
 # ## Three types in three dimensions
 #
-# The pseudo-critical activities drift with $L$, and [`cpotts locate`](../book/locate.md#the-wrapping-balance) has three fit functions for that drift. Each divides an offset $\delta(L)$ by the slope in $z$ of the logarithm of the odds of order.
-# We quote the fit for a clear first order, from $L = 16$ on. The data chose that side: in the cube of side 12 the phases have not yet separated, and with it this fit is rejected.
+# The pseudo-critical activities drift with $L$, and [`cpotts locate`](../book/locate.md#the-wrapping-balance) has three fit functions for that drift. Each supposes that at $z_c$ the logarithm of the odds of order misses $\ln q$ by an offset $\delta(L)$. Dividing $\delta(L)$ by the slope of that logarithm in $z$ gives the distance of the pseudo-critical activity from $z_c$.
+# We quote the first fit of the table, which is meant for a clear first-order transition. We began it at $L = 16$ after seeing the data. In the cube of side 12 the phases have not yet separated, and with that cube the fit is rejected.
 #
-# The other two fits have a term for such a cube. That for a weak first order lets the offset fade with $P_1$, and was built in part on these very cubes. That for a continuous transition has a constant and a slow power.
+# The other two fit functions can describe the cube of side 12 as well. One is meant for a weak first-order transition, and lets the offset fade with $P_1$. We designed it partly on these very cubes. The other is meant for a continuous transition, and has a constant and a slow power.
 # Our error includes the largest shift under these two, and under other powers of $L$.
 
 # %% tags=["remove-input"]
@@ -321,7 +327,7 @@ quote(
 #
 # ## A wall chooses the phase
 #
-# Probabilists define an ordered phase by a boundary condition: only type 0 is allowed within one range of the walls, and the box then grows. So the excess $\rho_0 - \rho_1$ at the centre of such a box should survive just above $z_c$.
+# Probabilists define an ordered phase by a boundary condition: only type 0 is allowed within one range of the walls, and the box then grows. So the excess $\rho_0 - \rho_1$ at the centre of such a box should survive above $z_c$, and only there.
 #
 # The random-cluster representation says why. A cluster that reaches a wall must have type 0. Any other takes each type with the same probability, and adds nothing on average. So the excess is exactly the density of the particles that are joined to a wall.
 # That is how the transition is proved at large $z$ <cite title="chayes1995">[Chayes 1995]</cite>. We measure the excess in a central square, a quarter as wide as the box.
@@ -407,4 +413,4 @@ ax.contour(ring.T, [0.5], extent=(0, 1, 0, 1), colors="black", linewidths=0.8)
 plt.show()
 
 # %% [markdown]
-# **Figure.** The area-interaction process on the diagonal, with $r = 0.025$ in the unit square, as $\eta$ rises to its critical value. The last window is a ring, given as a `mask`.
+# **Figure.** The area-interaction process on the diagonal, with $r = 0.025$ in the unit square, as $\eta$ rises to its critical value. The last panel shows a window in the shape of a ring, which is passed as the argument `mask`.

@@ -20,7 +20,7 @@
 # # Four types and five: fits and checks
 #
 # This appendix gives the fits behind [Four types and five](four_and_five.ipynb), and shows how far their results move under other reasonable choices.
-# The total error of each result combines two parts in quadrature. One is the statistical error, which we enlarge by the root of $\chi^2$ per degree of freedom where that exceeds 1. The other is the largest shift under the alternative fits.
+# Where $\chi^2$ per degree of freedom exceeds 1, we multiply the statistical error by its root.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
@@ -84,14 +84,14 @@ plt.show()
 # %% [markdown]
 # **Figure.** The change of $P_1$ when the box is doubled. Top: as measured. Bottom: with the fitted correction subtracted, and with the fitted curve in grey. The stars and the dashed curves come from the Coulomb gas.
 #
-# The smallest boxes lie too low at high temperatures, most clearly for three types. In the Coulomb gas the leading correction, apart from the flow itself, fades as $L^{y_3}$ with $y_3 = 5 - 30/g$.
+# At high temperatures the steps of the smallest boxes lie below those of the others, most clearly for three types. In the Coulomb gas the leading correction, apart from the flow itself, fades as $L^{y_3}$ with $y_3 = 5 - 30/g$.
 # This exponent is $-10/7$ at the tricritical point of three types, $-5/2$ for four types, and $-4$ at the critical point of three. Our boxes cannot tell these powers apart, so we use $-2$ for every $q$ and count other powers in the error. The ansatz is
 #
 # $$
-# \Delta P_1 = \sum_{k=0}^{3} c_k P_1^k + \Bigl(A + \frac{B}{1 - s}\Bigr) \frac{1}{L^2}, \qquad s = e^{-1/T}. \tag{1}
+# \Delta P_1 = \sum_{k=0}^{3} c_k P_1^k + \Bigl(A + \frac{A'}{1 - s}\Bigr) \frac{1}{L^2}, \qquad s = e^{-1/T}. \tag{1}
 # $$
 #
-# The term in $B$ lets the correction grow with the density at the transition, which is roughly proportional to $1 / (1 - s)$. Two steps that share a box are correlated, and the fit allows for that.
+# Here the $c_k$, $A$ and $A'$ are fitted. The term in $A'$ lets the correction grow with the density at the transition, which is roughly proportional to $1 / (1 - s)$. Two steps that share a box are correlated, and the fit allows for that.
 #
 # We leave out the steps that start below $P_1 = 0.06$. There the function turns back towards the origin, since $P_1$ cannot become negative, and a cubic cannot follow it. We also leave out two boxes whose runs are
 # [shorter than 50 autocorrelation times](../book/statistics.md#short-runs). They are the largest box of three types at $T = 8$, and that of five types at $T = 1.65$.
@@ -183,7 +183,7 @@ quote(
 
 # %% [markdown]
 # The maxima, which decide the order for four and five types, hardly move. The unstable zero of three types does depend on the power of the correction. With the theory's own power, $-10/7$, it is <span title="own_zero">0.0748(20)</span>, where the error is only statistical.
-# That is <span title="own_apart">3</span> standard errors below the Coulomb gas, perhaps because one power is too few for a box of side 4. So the close agreement of the main fit is partly luck, and our boxes test this zero only to <span title="zero_share">20%</span>.
+# That is <span title="own_apart">3</span> standard errors below the Coulomb gas, perhaps because a box of side 4 needs more than one correction. So the close agreement of the main fit is partly luck, and our boxes test this zero only to <span title="zero_share">20%</span>.
 #
 # ### Independent runs
 #
@@ -207,7 +207,7 @@ show_table(rows)
 # With $x = L / \xi(T)$, we fit $\ln P_1$ by a quartic in $\ln x$ plus a multiple of $x$. The polynomial describes the slow fall in small boxes, and the term in $x$ describes the exponential fall in large ones.
 # Each temperature has its own $\xi$ as a free parameter, while the lattice has its exact one. The correction to scaling has the same form as in Eq. (1), and the lattice has a term in $1/L^2$ of its own.
 #
-# The lattice needs no tuning. At its transition temperature, duality makes $P(\text{both}) = q \, P(\text{none})$ in every box, and our runs bear that out. Their program shares no code with the kernel.
+# On the lattice we need not search for a pseudo-critical point. At its transition temperature, duality makes $P(\text{both}) = q \, P(\text{none})$ in every box, and our runs bear that out. The program for these runs shares no code with the kernel.
 
 # %% tags=["remove-input"]
 # Show the alternative collapses.
@@ -302,7 +302,7 @@ quote(
 # %% [markdown]
 # The table shows the prediction as it was recorded before the run. The fits of this appendix give nearly the same: <span title="final_one">0.0822(21)</span> for $P_1$, and <span title="final_barrier">0.87(5)</span> for the barrier.
 #
-# To predict the barrier of a large box, we take the boxes of side 12 or more whose $x$ is within a factor $e^{1.5}$ of its own. We fit their barriers by a constant, terms in $\ln x$ and $x$, and a correction in $1/L^2$.
+# To predict the barrier of a large box, we take the boxes of side 12 or more whose $x$ differs from that of the large box by less than a factor $e^{1.5}$. We fit their barriers by a constant, terms in $\ln x$ and $x$, and a correction in $1/L^2$.
 # The error includes the shifts under a narrower range of $x$, smaller boxes, and other powers of the correction. The barrier that the chapter gives for the paper's box comes from the same procedure.
 #
 # ## Why an exponent does not decide the order

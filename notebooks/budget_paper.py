@@ -28,13 +28,12 @@
 # The imports and the style.
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 
 import cpotts
 from cpotts.analysis.fitting import Misfit
 from cpotts.analysis.statistics import block_estimate
 from cpotts.campaigns.verification import rerun
-from cpotts_study.book_data import DATA, archived
+from cpotts_study.book_data import archived
 from cpotts_study.paper import invasions, paper_runs, scorecard
 from cpotts_study.paper.paper_figures import plot_traces
 from cpotts_study.scaling import _misfits
@@ -108,7 +107,7 @@ quote(
 # For ten types we fit the boxes from $L = 32$ on, which stay in the ordered phase. The change falls as $L$ to the power <span title="step">-1.02(7)</span>.
 #
 # At a continuous transition **the change in one sweep is no exception**. For four types, $L$ times the change is <span title="change_8">1.840(7)</span> at $L = 8$ and <span title="change_64">1.783(14)</span> at $L = 64$.
-# The spread is an exception, for $L$ times it grows from <span title="spread_8">2.048(13)</span> to <span title="spread_64">3.84(13)</span>. It must grow, because by the fluctuation relation its square is $z \rho'$.
+# The spread does behave differently. Multiplied by $L$, it grows from <span title="spread_8">2.048(13)</span> to <span title="spread_64">3.84(13)</span>. This product must grow, because by the fluctuation relation its square is $z \rho'$.
 # So a critical chain needs ever more sweeps to cross its own distribution, which is one cause of critical slowing down.
 #
 # ## The clusters of four and five types
@@ -131,7 +130,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The paper's Figure 5: the same for $q = 5$, $z = 2.168$, $L = 512$, from our long pair of runs.
 #
-# Four types behave like two, only more slowly. Five types are slower again, and the largest cluster takes thousands of sweeps to form or to break. But it does both, from either start, whereas the paper's runs stayed in their phases.
+# For four types the start is forgotten and the largest cluster keeps forming and breaking, as it does for two types, only more slowly. Five types are slower again, and the largest cluster takes thousands of sweeps to form or to break. But it does both, from either start, whereas the paper's runs stayed in their phases.
 #
 # The table sums up these runs, and those of ten and two types at $L = 128$. The start `"crystal"`, a grid of single particles, is the paper's second kind of disordered start, and it agrees with the first.
 # The runs of five types hold only a few independent samples, so even their error bars are rough. Where $d_{\rm perc}$ has no error bar, the error is below its last digit.
@@ -160,7 +159,7 @@ show_table(rows)
 # %% [markdown]
 # ### Large clusters
 #
-# Pick a particle at random, and ask what share $r$ of all particles its cluster holds. Two separate phases would give a peak near 0, a peak near 1, and nothing between.
+# Pick a particle at random, and ask what share $r$ of all particles its cluster holds. Two separate phases would give a peak near 0, a peak at the ordered phase's $\gamma$, and nothing between.
 
 # %% tags=["remove-input"] figure="paper-9" campaigns=["traces"] alt="Three histograms on a logarithmic scale. In the first two, both starts have a spike at zero and a broad hump at large shares. In the third, the disordered start has only small shares and the ordered start only tiny and large ones, with a gap between."
 # Draw the figure.
@@ -198,7 +197,7 @@ quote(
 
 # %% [markdown]
 # The paper found such a gap for five types, around $r = 1/2$. Our short pair that stayed apart has it too, from <span title="gap">0.31 to 0.57</span>. But the long runs fill it in.
-# Their largest cluster holds between 45% and 55% of the particles in a share <span title="half_ordered">0.08(5)</span> of the sweeps from the ordered start, and <span title="half_disordered">0.08(3)</span> from the disordered one.
+# We count the sweeps in which the largest cluster holds between 45% and 55% of the particles. They make up a share <span title="half_ordered">0.08(5)</span> of the run from the ordered start, and <span title="half_disordered">0.08(3)</span> of that from the disordered one.
 #
 # ### Small clusters
 #
@@ -235,8 +234,8 @@ with claim("the slopes lie on either side of the critical one, and close togethe
 quote(steep=steep, shallow=shallow, lattice=f"{lattice:.2f}")
 
 # %% [markdown]
-# For five types both curves are close to power laws from size 10 on. The ordered one looks steeper, as the paper says, with the slope <span title="steep">-1.14(7)</span> against <span title="shallow">-0.96(3)</span>. The errors here measure how much the curves bend, which exceeds their noise,
-# and the two slopes are too close for us to be sure.
+# For five types both curves are close to power laws from size 10 on. The ordered one looks steeper, as the paper says, with the slope <span title="steep">-1.14(7)</span> against <span title="shallow">-0.96(3)</span>. The curves bend by more than their noise, so each error is half the difference between the slopes in the two halves of the range.
+# With these errors, the two slopes are too close for us to be sure.
 #
 # At a critical point the slope would be $-2/D$, where $D$ is the fractal dimension of the clusters. For the lattice model with four types that is <span title="lattice">-1.07</span>, which lies between our two slopes. So the power law is best read as
 # a sign that five types are nearly critical. In a pure phase we expect the decay to end up faster than any power, and the ordered phase of ten types visibly bends down.
@@ -288,7 +287,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The peak of $\rho'$ at $T = 0$. Left: its height. Right: how far it lies below $z_c$.
 #
-# The peak does grow, and it does move up. Finite-size scaling predicts that its singular part grows as $L^u$ with $u = 2/\nu - 2$, like the specific heat of the lattice model. A pure power overlooks the smooth part of $\rho'$, which is not small in these boxes.
+# The peak does grow, and it does move up. Finite-size scaling predicts that the part of $\rho'$ which comes from the large scales grows as $L^u$ with $u = 2/\nu - 2$, like the specific heat of the lattice model. A pure power overlooks the smooth part of $\rho'$, which is not small in these boxes.
 # So we also fit $a + b \, (L^u - 1) / u$ to all five sizes. This form includes a logarithm, as its limit for $u \to 0$.
 
 # %% tags=["remove-input"]
@@ -349,7 +348,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The iterations' estimates at $L = 40$ and $T = 0$. Left: their distribution. Right: the probability of exceeding a given value. The dotted line has the slope $-2$, and a slower fall would mean an infinite variance.
 #
-# If the probability of exceeding $x$ falls as $x^{-\alpha}$, then $\alpha$ is called the *tail index*. The mean exists for $\alpha > 1$, and the variance for $\alpha > 2$.
+# If the probability of exceeding $x$ falls as $x^{-\alpha}$, then $\alpha$ is called the *tail index*. (It is not the critical exponent $\alpha$.) The mean exists for $\alpha > 1$, and the variance for $\alpha > 2$.
 # Beyond any threshold $x_0$ in such a tail, $\ln(x / x_0)$ has the mean $1/\alpha$. That gives Hill's estimate of $\alpha$, which we take from the largest 1% of the values.
 
 # %% tags=["remove-input"]
@@ -362,7 +361,7 @@ with claim("the variance is finite for two and three types, and in doubt for ten
 show_table({"q": q} | {f"α, L = {L}": tails[q, L] for L in sides} for q in true)
 
 # %% [markdown]
-# For two and three types the tail falls fast enough, as far as we see it, and the error bars stand. For ten types we cannot tell $\alpha$ from 2 in the larger boxes. Their means may have no standard error at all, so those error bars are only a guide.
+# For two and three types the tail falls fast enough, as far as we see it, and the error bars stand. For ten types we cannot tell $\alpha$ from 2 in the larger boxes. There the variance may be infinite, so the error bars are only a guide.
 # The conclusion that the estimate is too high is safe all the same. A tail that we have not seen could only raise the mean, and the median, which needs no assumption about the tail, is too high as well.
 #
 # ### The fixed-density rule
@@ -410,7 +409,7 @@ quote(sparse=sparse, middle=middle, dense=dense)
 #
 # ### Table 1
 #
-# A value holds if the paper's error bound contains our best $z_c$, which the [Results](results.ipynb) list. The offset is our value less the paper's, in units of that bound, so it should lie between $-1$ and 1.
+# A value holds if the paper's error bound contains our best $z_c$, which the [Results](results.ipynb) list. The offset is that best value less the paper's, in units of that bound, so it should lie between $-1$ and 1.
 #
 # To repeat the paper's procedure would be no independent test of the order, so we judge that by other means. The last column says which.
 #
@@ -432,24 +431,10 @@ show_table(
     for entry in scorecard.table_entries()
 )
 
-# %% tags=["remove-cell"]
-# Numbers and checks for the text.
-two = pd.read_csv(DATA / "phase_diagram.csv").query("d == 2 and q == 2")
-compared = two[two.order_basis == "comparison"]
-with claim("two types need the comparison only at their three highest temperatures"):
-    assert list(compared["T"]) == sorted(two["T"])[-3:] and set(two.order) == {2}
-quote(
-    compared="{:g}, {:g} and {:g}".format(*compared["T"]),
-    compared_box=int(compared.largest_box.max()),
-)
-
 # %% [markdown]
-# Two types are measured at the paper's temperatures. In [the table of the phase diagram](data/phase_diagram.csv) they too have three entries by comparison, at $T$ = <span title="compared">4, 8 and 16</span>. At such temperatures the repulsion is weak, and a box must be larger before it behaves critically.
-# Ours have sides of at most <span title="compared_box">24</span> there. They show no barrier, but $P_1$ is still rising towards its critical value, so they do not show by themselves that it settles.
-#
 # ### The method
 #
-# Where a row compares two estimates, a difference counts if it is of four standard errors. A claim is *undecided* if our data are not sharp enough to tell. The rows on coexistence use the rule given above, and have no error bar.
+# Where a row compares two estimates, we count them as different if they are more than four standard errors apart. A claim is *undecided* if our data are not sharp enough to tell. The rows on coexistence use the rule given above, and have no error bar.
 
 # %% tags=["remove-input"]
 # Judge the claims about the method.
@@ -481,7 +466,8 @@ show_claims("method")
 # %% [markdown]
 # ### The phases
 #
-# Each pair of numbers is for the ordered and the disordered start, and semicolons separate the seeds. The first pair of five types has 10,000 sweeps and the others 2500, but $\gamma$ is taken over 2500 in all three.
+# Where two numbers are joined by "and", the first is for the ordered start and the second for the disordered one. Five types have three pairs of runs, which are separated by semicolons. The first pair has 10,000 sweeps and the others 2500, but $\gamma$ is taken over 2500 in all three.
+# The errors of $\rho$ allow for the autocorrelation time, so they can differ from the ten-block errors in [Coexistence](coexistence.ipynb).
 
 # %% tags=["remove-input"]
 # Judge the claims about the phases.

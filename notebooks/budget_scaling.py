@@ -73,7 +73,7 @@ plt.show()
 # **Figure.** The pseudo-critical activity against the side of the box, measured from each extrapolated $z_c$. The grey band is the error of $z_c$.
 #
 # The quoted values come from the fit $z_L = z_c + a L^{-x}$ with $x = 3$. Where $\chi^2$ exceeds the number of degrees of freedom, the statistical error is multiplied by the root of their ratio.
-# The systematic error is the largest shift on using $x = 2$ or 4, or on leaving out the smallest box. It is always the smaller of the two.
+# The systematic error is the largest shift on using $x = 2$ or 4, or on leaving out the smallest box. It is always smaller than the statistical error.
 
 # %% tags=["remove-input"]
 # Show the two errors, and the quality of each fit.
@@ -128,12 +128,12 @@ quote(
 # %% [markdown]
 # No shift exceeds <span title="shift">1.1</span> times the quoted error. A power as low as 1 would widen the error bars, though.
 #
-# We sized the runs for a chosen error, and added independent runs to the cases that fell just short. That slightly favours a low estimate of the error, since an error from 20 blocks is itself uncertain by a sixth.
-# All these runs together took <span title="minutes">81</span> CPU minutes. More replicas in `balance.toml` would tighten the results with no change of code.
+# We chose the length of the runs to reach a given error, and added independent runs where the error came out just too large. An error from 20 blocks is itself uncertain by a sixth, so this way of stopping makes our errors slightly too small on average.
+# All these runs together took <span title="minutes">81</span> CPU minutes. More independent runs, which the campaign file `balance.toml` calls replicas, would tighten the results with no change of code.
 #
 # ## Other numbers of types
 #
-# The wrapping criterion serves [any real $q$](random_cluster.ipynb). The figure adds four such values to those of the chapter, and also ten and fifty types from [Strong first-order transitions](strong_transitions.ipynb).
+# The wrapping criterion serves [any real $q$](random_cluster.ipynb). The figure adds four values that are not whole to those of the chapter, and also ten and fifty types from [Strong first-order transitions](strong_transitions.ipynb).
 
 # %% tags=["remove-input"] figure="phase-diagram" campaigns=["balance", "pressure", "pressure_small"] alt="Critical activity against q on a logarithmic axis: two rising curves, the one for T = 0.5 above the one for T = 0, with the ordered region above them."
 # Draw the figure.
@@ -240,9 +240,9 @@ quote(apart=f"{max(apart):.1f}", rho_one=one, five=five, five_warm=five_warm)
 #
 # ## The exponents
 #
-# The chapter fits $P_1$ by a constant plus $a L^{-\omega}$. It fits the logarithms of the slope and of the largest cluster's size by $c + b \ln L + a L^{-\omega}$, where $b$ is $1/\nu$ or $D$. Each fit uses the five boxes from $L = 8$ to 64.
+# The chapter fits $P_1$ by a constant plus $a L^{-\omega}$. It fits the logarithms of the slope of $P(\text{both}) - P(\text{none})$ and of the largest cluster's size by $c + b \ln L + a L^{-\omega}$, where $b$ is $1/\nu$ or $D$. Each fit uses the five boxes from $L = 8$ to 64.
 #
-# The table repeats these fits at $T = 0$ with other values of $\omega$. For two types they are the three that the chapter explains. The last column gives the worst of the three fits in each row.
+# The table repeats these fits at $T = 0$ with other values of $\omega$. For two types they are the three that the chapter explains. Each row has one fit for each of $\nu$, $D$ and $P_1$, and the last column belongs to the worst of them.
 
 # %% tags=["remove-input"]
 # Repeat the fits with other correction exponents.

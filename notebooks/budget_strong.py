@@ -40,12 +40,13 @@ use_style()
 # %% [markdown]
 # ## The activity of equal pressures
 #
-# Each phase was simulated at Chebyshev nodes in a logarithmic variable, since those suit a polynomial best. We integrate the polynomials exactly. Beyond the last ordered run we use the formula for dilute strays.
-# The result has three errors, which we add in squares.
+# The densities of each phase form a *branch*, which we describe by a polynomial in a logarithmic function of $z$. The runs lie at the *Chebyshev nodes* of that variable. These crowd towards the ends of the range, where a polynomial would otherwise be poorly fixed.
+# We integrate the polynomials exactly. Beyond the last ordered run we use the formula for dilute strays.
+# The result has three errors, which we add in quadrature.
 #
-# - **Statistical.** We move the density of each run by its standard error, and add the resulting shifts of $z_c$ in squares.
+# - **Statistical.** We move the density of each run by its standard error, and add the resulting shifts of $z_c$ in quadrature.
 # - **Integration rule.** This is the shift of $z_c$ when both polynomials lose two degrees.
-# - **Finite size.** We repeated every run in a box of half the side, or a little more where a phase did not last in that. We suppose that the bias falls as $1/V$, and count what the difference then implies for the larger box.
+# - **Finite size.** We repeated every run in a smaller box. It has half the side, unless a phase did not last in so small a box. If the bias falls as $1/V$, the difference between the two results gives the bias of the larger box, and we count that as an error.
 #   Within one phase the bias should fall faster still. The difference is itself noisy, so this error is a rough one.
 
 # %% tags=["remove-input"]
@@ -170,7 +171,7 @@ quote(
 # ## The tension
 #
 # The final tension is half the slope of a line through the barriers of the three largest boxes. To find a barrier we first smooth $P(N)$ slightly.
-# We then compare the mean of the two peaks of $\ln P$ with the logarithm of the mean $P$ over the middle fifth of the way between them.
+# For $\ln P_{\rm peak}$ we then take the mean height of the two peaks of $\ln P$. For $P_{\rm min}$ we take the mean of $P$ over the middle fifth of the way between them.
 #
 # There are three alternative fits. Two use fewer or more boxes, and the third uses $\ln(L / P_1)$ in place of the barrier. The largest shift among them is our systematic error. The errors in this table are statistical only.
 
@@ -205,7 +206,7 @@ with claim("χ² accepts the fits to three boxes"):
 quote(least_p=f"{min(misfit.p_value for misfit in misfits):.2f}")
 
 # %% [markdown]
-# The $\chi^2$ test accepts every fit to three boxes, including the means of their pseudo-critical activities. The smallest of these twelve p-values is <span title="least_p">0.04</span>.
+# In each of the four cases we make three fits to the three largest boxes: a line for the barrier, a line for $\ln(L / P_1)$, and a constant for the pseudo-critical activity. None is rejected, and the smallest p-value is <span title="least_p">0.04</span>.
 # But a line through three points has only one degree of freedom, so this test would miss a slow curvature.
 # For ten types, the value from $P_1$ also leans on the factor $L$ that we assumed in front of the exponential, because over our boxes the change of $\ln L$ is not small beside that of $2 \sigma L$.
 #
@@ -256,7 +257,7 @@ quote(
 # Ten types have a low barrier, so at $L = 24$ the weights gain only a factor <span title="gain">5.2(13)</span>. For fifty types the gain grows very quickly with the box.
 #
 # The distance between the two phases in $\sqrt K$ is of order $L$, and a free random walk would need a time that grows as its square.
-# The measured power is <span title="power_10">1.97(15)</span> for ten types and <span title="power_50">1.57(16)</span> for fifty. We fit against that distance and not against $L$, because each run finds the two ends of its range by itself, and only roughly.
+# With weights, the measured power is <span title="power_10">1.97(15)</span> for ten types and <span title="power_50">1.57(16)</span> for fifty. We fit against that distance and not against $L$, because each run finds the two ends of its range by itself, and only roughly.
 #
 # The power law need not last. In a large box the minority phase must change its shape on the way, from a droplet to a strip. No weight on $K$ removes the barrier between those shapes.
 #
@@ -265,4 +266,4 @@ quote(
 # The chapter's proof is for the systematic scan. The [random scan](random_cluster.ipynb) is reversible without any renaming of types.
 # Its update marks each cluster with probability $1/q$, redraws the marked part from its conditional law given the rest, and forgets the marks. That reads the same in both directions, and so do $\lceil q \rceil$ such updates in a row.
 #
-# The package's tests compare the kernel's weighted sweeps with the exactly solvable tiny box. They also use the weight $r^K$, which must turn $q$ types into $rq$. Both tests are shown to reject a wrong rule of acceptance.
+# The package's tests compare the kernel's weighted sweeps with the exactly solvable tiny box. They also use the weight $r^K$, which must turn $q$ types into $rq$. Both tests fail, as they should, when we give them a wrong rule of acceptance.

@@ -47,7 +47,7 @@ use_style()
 # %% [markdown]
 # ## The tricritical temperatures
 #
-# For each $q$ we have six boxes at three temperatures. We describe the $P_1$ of each box by a parabola in $\ln T$. Three temperatures would fix a parabola exactly, so we take the small curvatures to be linear in $\ln L$. Each parabola gives the temperature $T_L$ at which
+# For each $q$ we have six boxes at three temperatures. We describe the $P_1$ of each box by a parabola in $\ln T$. A free parabola would pass through all three points, and so follow their noise. We therefore fit the six boxes together, and require their small curvatures to be linear in $\ln L$. Each parabola gives the temperature $T_L$ at which
 # its box has the tricritical value $P_1^*$.
 #
 # ### Alternative fits
@@ -128,7 +128,7 @@ show_table(rows)
 # %% [markdown]
 # ## The tricritical exponents
 #
-# The Coulomb gas has one rule for all the exponents, which we take on trust. A perturbation of *charge* $e$ grows with the exponent $2 - (e^2 - e_0^2) / 2g$, where $e_0 = 2 - g/2$. Changes of $z$
+# The Coulomb gas has one rule for all the exponents, which we take on trust. It labels each way of perturbing the model by a number $e$, which is called its *charge*. The perturbation grows as $L$ to the power $2 - (e^2 - e_0^2) / (2g)$, where $e_0 = 2 - g/2$. Changes of $z$
 # and of $T$ have the charges $e_0 + 2$ and $e_0 + 4$, and the charge 1 gives the fractal dimension. So
 #
 # $$
@@ -203,18 +203,18 @@ quote(
 )
 
 # %% [markdown]
-# The phase diagram has <span title="count">48</span> points. The automatic search [`cpotts locate`](../book/locate.md) found <span title="searched">16</span> of those at $T \ge 1$, and the rest come from the runs behind the chapters. In <span title="by_pressures">5</span> of the
+# The phase diagram has <span title="count">48</span> points. The automatic search [`cpotts locate`](../book/locate.md) found <span title="searched">16</span> of them, all at $T \ge 1$, and the rest come from the runs behind the chapters. In <span title="by_pressures">5</span> of the
 # searches the free-energy barrier was so high that $z_c$ comes from [equal pressures](strong_transitions.ipynb), as it does for ten types at $T$ = 0 and 0.5. Elsewhere it is the limit of the pseudo-critical activities, and $\chi^2$ rejects none of these fits.
 #
 # The order of a point has one of three bases, which are also in the column `order_basis` of [phase_diagram.csv](data/phase_diagram.csv).
 #
 # - **Measured.** The point's own boxes show the order, by the [rules of the search](../book/locate.md). A continuous transition needs a single peak in the histogram of the density, and a $P_1$ that changes by less than <span title="settled">5%</span> when $L$ doubles, with two standard errors to spare.
-#   A first-order transition needs two phases that last at equal pressures, or else a growing barrier.
-# - **Flow.** The [step-scaling function of five types](four_and_five.ipynb) is negative, so their $P_1$ falls to 0 from wherever it starts.
+#   A first-order transition needs two phases that last at equal pressures, or else a growing barrier, which we define below.
+# - **Flow.** The [step-scaling function of five types](four_and_five.ipynb) is negative, so their $P_1$ falls to 0 from wherever it starts. [The scorecard](budget_paper.ipynb#the-scorecard) calls this basis "extrapolated".
 # - **Comparison.** The order follows from comparing $P_1$ with the Coulomb gas's tricritical value. For three and four types, this means asking on which side of $T_t$ the point lies.
 #
 # To show a growing barrier, at least three boxes must have been run. The largest is compared with one that is clearly smaller. Its barrier must exceed <span title="deep">1</span>, and $P_1$ must not clearly rise. The growth of the barrier per unit of $\ln L$
-# must exceed <span title="steep">0.5</span> by two standard errors, and 0 by three.
+# must lie at least two standard errors above <span title="steep">0.5</span>, and at least three standard errors above 0.
 #
 # The table lists every point by its temperature. The number in square brackets is the side of the largest box behind its $z_c$.
 
@@ -234,7 +234,7 @@ show_table(
 )
 
 # %% [markdown]
-# The rules of the search fall back on the same tricritical value when they cannot measure the order, so their agreement with a comparison is no check. They also ask for a clear trend with $L$. At the <span title="undecided">3</span> points marked † they find none, and leave the order undecided.
+# When the search cannot measure the order, it too compares $P_1$ with the tricritical value, so its verdict is no independent check of ours. It also asks that $P_1$ show a clear trend with $L$. At the <span title="undecided">3</span> points marked † it finds no such trend and gives no verdict. Their order rests only on which side of $T_t$ they lie.
 #
 # Two checks do not rest on the Coulomb gas's value. First, all <span title="checks">14</span> measured first-order points of three to five types lie where the tricritical temperatures or step scaling predict a first order. Second, we can repeat the <span title="compared">14</span> comparisons for three and four types with the rougher $T_t$ from the measured fixed point.
 # That confirms <span title="confirmed">11</span> of them by three standard errors, and contradicts none.
@@ -282,7 +282,7 @@ quote(
 # In the three largest boxes, $P_1$ rises by <span title="rise_4">5.9(23)</span>% per doubling at $T = 4$, and by <span title="rise_16">15.9(14)</span>% at $T = 16$. This is what a crossover from mean-field to Ising behaviour should look like. At high temperature each particle has many neighbours, so fluctuations matter only over long distances,
 # and it takes a larger box to reach the Ising value <span title="ising">0.3207</span>.
 #
-# Nothing in these boxes suggests a first-order transition. Every histogram has a single peak, and $P_1$ moves away from 0. It is also far above the tricritical value <span title="divide">0.0551</span>, and from there theory has it tend to the Ising value. That last step is the comparison.
+# Nothing in these boxes suggests a first-order transition. Every histogram has a single peak, and $P_1$ moves away from 0. It is also far above the tricritical value <span title="divide">0.0551</span>, and from there theory has it tend to the Ising value. Because this last step rests on theory, the basis of these points is a comparison.
 #
 # ## The jumps in density
 

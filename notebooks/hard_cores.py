@@ -23,7 +23,9 @@
 # The model of Georgii and Häggström <cite title="georgii1996">[Georgii 1996]</cite> has a second potential $\psi \ge 0$, the *background*, which acts between all pairs whatever their types.
 # The paper mentions it in its section 2.1, and then leaves it out <cite title="georgii2005">[Georgii 2005]</cite>.
 #
-# We put it back as a hard core of *diameter* $\ell < 1$, so that no two centres may be closer than $\ell$. First we need a sweep that can sample such a model.
+# We put it back as a hard core of *diameter* $\ell < 1$, so that no two centres may be closer than $\ell$. The core of [the last appendix](other_potentials.ipynb) kept only unlike particles apart, whereas this one acts on like particles too. We call the particles of the original model *point particles*.
+#
+# First we need a sweep that can sample such a model.
 
 # %% tags=["hide-cell"]
 # The imports and the style.
@@ -52,13 +54,13 @@ use_style()
 # Redrawing a type is the problem. Given the others, one type is no longer an ideal gas but a gas of hard discs, and we cannot draw that outright.
 # It is enough, however, to have a move that renews all its particles and leaves their law unchanged.
 #
-# Cut the box into blocks, and freeze everything except the particles of type $a$ in one block. Call these $X$. Their weight is
+# Cut the box into small regions, which we call blocks, and freeze everything except the particles of type $a$ in one block. Call these $X$. Their weight is
 #
 # $$
-# e^{-U(X)} \prod_{x \in X} \zeta(x) . \tag{1}
+# e^{-U(X)} \prod_{x \in X} \tilde z(x) . \tag{1}
 # $$
 #
-# Here $U$ is the sum of $\psi / T$ over the pairs within $X$. The local activity $\zeta(x)$ is $z$ times the Boltzmann factor of $x$ with all frozen particles.
+# Here $U$ is the sum of $\psi / T$ over the pairs within $X$. The local activity $\tilde z(x)$ is $z$ times the Boltzmann factor of $x$ with all frozen particles.
 # That factor comes from $\varphi + \psi$ for the unlike ones, and from $\psi$ alone for the like ones.
 #
 # The move lets the old particles hand over gradually to new ones, and so we call it the *relay*.
@@ -66,7 +68,7 @@ use_style()
 # > **Algorithm: the relay, in one block.**
 # >
 # > 1. Each old particle leaves at its own time, which is uniform between 0 and 1.
-# > 2. Meanwhile candidates arrive. Their places are a Poisson process of intensity $z$, and their times are uniform too.
+# > 2. Meanwhile candidates arrive. Their places are a Poisson process of intensity $z$, and each arrives at its own uniform time between 0 and 1.
 # > 3. A candidate is kept with the probability given by its Boltzmann factor with all particles that are present when it arrives, whether frozen, old or new. Once kept, it stays.
 #
 # For $\psi = 0$ the old and the new particles play no part in step 3, and the relay is the paper's thinning.
@@ -122,24 +124,24 @@ with claim("both relays give the density of Tonks's gas"):
 # Given the past, new particles appear at the place $u$ at the rate
 #
 # $$
-# h(u, t) = \zeta(u) \exp\Big(-\sum_{w \text{ present at } t} \psi(u - w) / T\Big) .
+# h(u, t) = \tilde z(u) \exp\Big(-\sum_{w \text{ present at } t} \psi(u - w) / T\Big) .
 # $$
 #
-# As for any process of arrivals, the probability density of the new particles and their times is the product of their rates, times the probability $e^{-\iint h}$ that nothing else arrives.
+# As for any process of arrivals, the probability density of the new particles and their times is the product of their rates, times the probability $e^{-\iint h}$ that nothing else arrives. (The integral is over the block and over the time.)
 # That product contains each pair within $Y$ once, from the arrival of the later of the two. It contains a pair $x, y$ if $t_x > t_y$.
 # So the whole history, of the old particles and the new, has a density in proportion to
 #
 # $$
-# e^{-U(X)} \prod_{x \in X} \zeta(x) \; \cdot \; e^{-U(Y)} \prod_{y \in Y} \zeta(y) \; \cdot \prod_{t_x > t_y} e^{-\psi(x - y)/T} \; \cdot \; e^{-\iint h} ,
+# e^{-U(X)} \prod_{x \in X} \tilde z(x) \; \cdot \; e^{-U(Y)} \prod_{y \in Y} \tilde z(y) \; \cdot \prod_{t_x > t_y} e^{-\psi(x - y)/T} \; \cdot \; e^{-\iint h} ,
 # $$
 #
 # relative to two independent Poisson processes with uniform times.
 #
-# Now play it backwards, so that each $y$ leaves at $1 - t_y$ and each $x$ arrives at $1 - t_x$. The first two factors change places. The third stays the same, since the same pairs are at some time present together.
-# So does the last, since the particles present at $1 - t$ are now those that were present at $t$. Uniform times remain uniform. So the history is as probable backwards as forwards. $\square$
+# Now play it backwards, so that each $y$ leaves at $1 - t_y$ and each $x$ arrives at $1 - t_x$. The weights of $X$ and of $Y$ change places. The product over the pairs $x, y$ stays the same, since the same pairs are at some time present together.
+# So does $e^{-\iint h}$, since the particles present at $1 - t$ are now those that were present at $t$. Uniform times remain uniform. So the history is as probable backwards as forwards. $\square$
 #
 # We claim no novelty for this argument. The kernel redraws a type by taking the blocks in turn, either forwards or backwards by the toss of a coin, which makes the whole redrawing reversible too.
-# That is all that the proof for [weighted sweeps](strong_transitions.ipynb) needs, so multicanonical sampling still works.
+# The proof for [weighted sweeps](strong_transitions.ipynb) asks nothing more of the redrawing, so multicanonical sampling still works.
 # [The proof of ergodicity](algorithm.ipynb) also survives, because a sweep without candidates still empties the box.
 #
 # ## Two types: non-additive discs and spheres
@@ -325,7 +327,8 @@ quote(
 # But the step is small. For comparison, doubling the box from $L = 8$ lowers the $P_1$ of four types by <span title="one_doubling">0.0125(5)</span>. So the rise may be no more than a correction to scaling.
 #
 # The second test has no free parameter. Four types pass it, with $\chi^2$ per degree of freedom = <span title="fit_four">1.6/6</span>.
-# **Five types miss the prediction**, with <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. Where they miss, their $P_1$ falls too slowly, which again points away from first order.
+# **Five types miss the prediction**, with <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit, and the largest miss is in a single pair of boxes.
+# Where they miss, their $P_1$ falls too slowly, which again points away from first order.
 # A correction to scaling that depends on the core would explain the miss, as the last section shows, but our boxes are too small to confirm that.
 #
 # ## Answer
@@ -378,7 +381,7 @@ with claim("the simpler move is too dense"):
 # ## Error budgets and alternative fits
 #
 # **The critical points.** We extrapolate the pseudo-critical activities by the rules of [`cpotts locate`](../book/locate.md). For $\rho_c$ we read the density of each box at its own pseudo-critical activity.
-# The density scales as the energy does on the lattice, so with one correction to scaling the fit function is
+# By [finite-size scaling](finite_size_scaling.ipynb) it nears its limit as $L^{1/\nu - d}$, so with one correction to scaling the fit function is
 #
 # $$
 # \rho_L = \rho_c + L^{1/\nu - d} \, (a + b L^{-\omega}) . \tag{2}
@@ -441,7 +444,7 @@ quote(
 
 # %% [markdown]
 # We made two choices after seeing the fits. First, three fits of $z_c$ were poor, so we doubled their runs. They were those for $\ell = 0.5$ in the plane, and for 0.3 and 0.6 in three dimensions.
-# The new runs alone have $\chi^2$ per degree of freedom = <span title="repeats">5.0/7</span>, which points to bad luck.
+# The new runs alone have $\chi^2$ per degree of freedom = <span title="repeats">5.0/7</span>, so the poor fits were probably bad luck.
 # Second, with all five cubes the fit for $\ell = 0.3$ is still rejected, at <span title="rejected">9.6/2</span>, and that for 0.6 is doubtful, at <span title="doubtful">7.9/2</span>.
 # So every $z_c$ in three dimensions leaves out $L = 4$, and its error includes the shift that this makes.
 #

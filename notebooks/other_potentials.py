@@ -20,7 +20,7 @@
 # # Other potentials, and the structure of the phases
 #
 # **How much of what we found depends on the step potential?** The paper defines the model for any repulsion $\varphi(r)$ of bounded range, but simulates only the step <cite title="georgii2005">[Georgii 2005]</cite>, and so have we.
-# Sun and others also tried the potential of Gaussian molecules <cite title="sun2000">[Sun 2000]</cite>.
+# Sun and others also tried a repulsion that falls off smoothly, that of so-called Gaussian molecules <cite title="sun2000">[Sun 2000]</cite>.
 #
 # This appendix tries two other shapes, and asks whether they change the place, the universality class or the order of the transition.
 # It then turns to the pair correlations, in which a potential shows most directly, and uses them to describe the phases.
@@ -53,7 +53,7 @@ use_style()
 # Let an unlike pair at distance $r$ have the energy $\varphi(r) \ge 0$. Wherever we wrote $s$, that pair now has its own factor $e^{-\varphi(r)/T}$.
 # So a candidate survives with the product of these factors over the particles of other types, and a like pair is joined with probability $1 - e^{-\varphi(r)/T}$. Nothing else in [the sweep](algorithm.ipynb) changes.
 #
-# We try a linear *ramp*, and a hard core with a soft *shoulder* round it. The core has the diameter $\ell = 0.5$, which is the least distance between the centres of two unlike particles.
+# We try two shapes, both of range 1. The *ramp* is $\varphi = 1 - r$. The other is a hard core with a soft *shoulder* round it. Two unlike particles may not come closer than the core's diameter $\ell = 0.5$, and from there to the distance 1 they have the energy 0.6.
 # (The argument `radii` lists the distances between centres at which the energy changes.)
 
 # %%
@@ -111,7 +111,7 @@ quote(hard_two=hard[2], hard_three=hard[3], ramp_two=shoulders.activity(2, "ramp
 
 # %% [markdown]
 # The step at $T = 0$ has $v z_c$ = <span title="hard_two">5.40202(29)</span> for two types and <span title="hard_three">5.99302(29)</span> for three. So the excluded area accounts for most of the shift, but not for all of it.
-# The softer potentials have a lower $v z_c$, which lies on the way to the value of [mean-field theory](temperature.ipynb).
+# The product $v z$ generalises the scaled activity $\lambda$ of [mean-field theory](temperature.ipynb). That theory has its transition at a still lower value, and the softer potentials lie nearer to it.
 #
 # ## The universality class stays
 #
@@ -171,7 +171,7 @@ quote(class_gap=f"{max(gaps):.1f}", divide=f"{divide:.4f}")
 # ## For four types the order can change
 #
 # Four types lie on the border between a continuous transition and one of first order, so there a detail may decide.
-# By [step scaling](four_and_five.ipynb), a box whose $P_1$ is above <span title="divide">0.1497</span> heads for a continuous transition as it grows, and a box below that value heads for first order. We can therefore read the order from one small box.
+# By [step scaling](four_and_five.ipynb), a box whose $P_1$ is above <span title="divide">0.1497</span> heads for a continuous transition as it grows, and a box below that value heads for first order. If that holds for every potential, as we shall assume, then we can read the order from one small box.
 #
 # Fix the core, and vary the shoulder's energy $\varphi / T$. If that is huge, the shoulder is itself a hard core, and we have the Widom–Rowlinson model. If it is 0, we have the same model again, only with the smaller range $\ell$.
 # Both ends thus have the continuous transition of the step at $T = 0$, and whatever a shoulder does, it does in between.
@@ -204,7 +204,7 @@ ax.legend(loc="lower right")
 plt.show()
 
 # %% [markdown]
-# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. The grey band is the step at $T = 0$, in boxes of 8 to 32 ranges. A curve with a core must end in it, at both extremes of the energy. Below the dotted line we expect first order.
+# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. Below the dotted line we expect first order. The grey band spans the values of the step potential at $T = 0$, from $L = 8$ to 32. A curve with a core must reach that band at both ends, since without its shoulder the box is $8 / \ell$ ranges wide.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -227,17 +227,17 @@ quote(
 )
 
 # %% [markdown]
-# A shoulder lowers $P_1$, and so moves four types towards first order. With $\ell = 0.5$ it does not get there. $P_1$ falls only to <span title="half">0.1839(16)</span>, from <span title="hard_16">0.2115(4)</span> for the bare core in the same box.
+# A shoulder lowers $P_1$, and so moves four types towards first order. With $\ell = 0.5$ it does not get there. The lowest $P_1$ is <span title="half">0.1839(16)</span>, whereas the core without a shoulder has <span title="hard_16">0.2115(4)</span>.
 #
-# With $\ell = 0.25$ it falls to <span title="quarter">0.0187(12)</span>, far below the line. Here we need not rely on step scaling, because the boxes show first order directly.
+# With $\ell = 0.25$, $P_1$ falls to <span title="quarter">0.0187(12)</span>, far below the line. Here we need not rely on step scaling, because the boxes show first order directly.
 # At $\varphi / T = 0.15$ the free-energy barrier grows steadily, from <span title="barrier_4">0.915(23)</span> at $L = 4$ to <span title="barrier_12">2.44(4)</span> at $L = 12$.
 # As the shoulder weakens further, $P_1$ climbs back above the line, to <span title="weakest">0.1730(21)</span>. So on heating, this model should pass from a continuous transition to one of first order, and then back again.
 #
-# This fits what we learned from [temperature](temperature.ipynb). Many weak neighbours act like a mean field, which favours a jump, and a few hard ones smooth the jump away. At a given energy, the larger core indeed has the higher $P_1$.
+# This fits what we learned from [temperature](temperature.ipynb). Many weak neighbours act like a mean field, which favours a jump, and a few hard ones smooth the jump away. A larger core makes more of the neighbours hard ones, and at a given energy it indeed has the higher $P_1$.
 #
 # ## Pair correlations
 #
-# An experiment would see the potential in the way that the particles are arranged. The *pair correlation function* $g(r)$, or radial distribution function, describes that.
+# An experiment would see the potential in the way that the particles are arranged. The *pair correlation function* $g(r)$, or radial distribution function, describes that. (It has nothing to do with the stiffness $g$ of the Coulomb gas.)
 # It is the number of pairs at distance $r$, divided by the number that the same particles would make if they were scattered at random. We count like and unlike pairs separately, in *frames*, which are configurations taken along a run.
 #
 # In a dilute gas a pair hardly ever has a third particle near it. Then like pairs have $g = 1$, and unlike pairs have just their Boltzmann factor $e^{-\varphi(r)/T}$. This also tests the sampler with the new potentials.
@@ -282,21 +282,21 @@ with claim("unlike pairs follow the Boltzmann factor of this T, and of no lower 
 quote(dilute_gap=f"{max(gaps):.1f}", dilute_wrong=f"{min(wrong):.0f}")
 
 # %% [markdown]
-# No bin of the unlike pairs is more than <span title="dilute_gap">2.4</span> standard errors from the Boltzmann factor. The test is a sharp one, since the factor of a temperature 10% lower would be off by <span title="dilute_wrong">5</span> standard errors or more.
+# No bin of the unlike pairs is more than <span title="dilute_gap">2.4</span> standard errors from the Boltzmann factor. The test is a sharp one: if we lowered $T$ in that factor by 10%, it would miss the data by <span title="dilute_wrong">5</span> standard errors or more.
 # Like pairs have a slight excess at short distances, although they do not interact. At higher densities that excess becomes the main feature.
 #
 # ## The structure of the phases
 #
 # Far from the dilute limit, the arrangement reflects the phase more than the potential. So we return to the step at $T = 0$, and look at three states: the two phases that coexist for ten types, and the critical point of two types.
 #
-# Long distances are easier to see in waves. Let $\rho_{a,k}$ be the sum of $e^{i k \cdot x}$ over the particles of type $a$, and $\rho_k$ the same sum over all particles. The *structure factors* of the density and of the type are
+# Correlations over long distances are easier to see in the Fourier components of the density. Let $\rho_{a,k}$ be the sum of $e^{i k \cdot x}$ over the particles of type $a$, and $\rho_k$ the same sum over all particles. The *structure factors* of the density and of the type are
 #
 # $$
 # S(k) = \frac{\langle |\rho_k|^2 \rangle}{\langle N \rangle}, \qquad
 # S_{\rm type}(k) = \frac{\sum_a \langle |\rho_{a,k} - \rho_k / q|^2 \rangle}{(1 - 1/q) \langle N \rangle} . \tag{2}
 # $$
 #
-# Both are 1 for ideal gases. In long waves the first measures the compressibility, and the second measures the susceptibility of the order parameter.
+# Both are 1 for ideal gases. In long waves the first measures the compressibility, and the second measures the susceptibility of the order parameter. (For two types, the second is the one that gave us the correlation length in [finite-size scaling](finite_size_scaling.ipynb), up to a constant factor.)
 # `cpotts.structure_factors` finds them from frames. Ten types change slowly, so these runs take a minute, and we show [stored curves](data/structure.csv).
 
 # %% tags=["remove-input"] figure="structure" campaigns=["structure"] alt="Top: unlike pairs are absent below distance 1, and like pairs are in excess, most in the disordered phase. Bottom: the type's structure factor rises to a plateau in the disordered phase, is far lower in the ordered phase, and climbs as a power at the critical point."
@@ -400,7 +400,7 @@ with claim("the dilute gas gives the excluded area"):
 # ## Error budgets and further checks
 #
 # **The fits.** We found each transition roughly with [`cpotts locate --potential`](../book/own_model.md), and then made the archived runs there. The errors of $z_c$ include the extrapolation in $L$, by [the rules of that command](../book/locate.md).
-# They hold for the ramp as the kernel tabulates it, in 256 shells. $P_1$, $\nu$ and $D$ are fitted with one correction $L^{-\omega}$, where $\omega$ is the Coulomb gas's exponent of the dilution operator.
+# They hold for the ramp as the kernel stores it, which is as a staircase of 256 steps. $P_1$, $\nu$ and $D$ are fitted with one correction $L^{-\omega}$, where $\omega$ is the Coulomb gas's exponent of the dilution operator.
 # The error of $P_1$ includes the shift on leaving out the smallest box. The table gives $\chi^2$ per degree of freedom, and no fit is rejected.
 
 # %% tags=["remove-input"]
