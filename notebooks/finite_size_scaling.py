@@ -139,7 +139,7 @@ with claim("reweighting agrees with a direct run"):
 # Both follow from sums over the clusters, which `cluster_moments=True` records. For example, $\langle M^2 \rangle$ is [the mean sum of their squared sizes](random_cluster.ipynb). At $z_c$ the largest clusters dominate that sum, and make it about $L^{2D}$. So the *susceptibility* $\langle M^2 \rangle / V$ grows as $L^{2D - d}$.
 # That power is traditionally written $\gamma/\nu$, with an exponent $\gamma$ that is not our order parameter.
 #
-# We make one short run in each of four boxes, and `thermodynamics` reweights them into curves. Then `finite_size_scaling` finds the crossings and fits the powers of $L$. Unless told otherwise, it takes the probability of wrapping as its $R$, since that obeys Eq. (1) best in small boxes.
+# We make one short run in each of four boxes, and `thermodynamics` reweights them into curves. Then `finite_size_scaling` finds the crossings and fits the powers of $L$. Unless told otherwise, it takes the probability of wrapping in any direction as its $R$, since that obeys Eq. (1) best in small boxes.
 
 # %%
 near = 1.72  # try 1.907

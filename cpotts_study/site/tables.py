@@ -138,13 +138,13 @@ def findings(pages: str) -> str:
         "- In the plane at T = 0, the transition is "
         f"{link('four_and_five', 'continuous up to four types')}, and of first order from five "
         "on.\n"
-        "  For four and five types this assumes that a trend in small boxes goes on as it does on "
-        "the lattice.\n"
+        "  For four and five types this assumes that a trend in small boxes goes on as it does in "
+        "the lattice Potts model.\n"
         f"- By the same assumption, a {link('temperature', 'high temperature')} makes it first "
         f"order: above T = {T[4]} for four types, and {T[3]} for three.\n"
         f"- The paper's critical activities {link('papers_table', 'all hold')}, and we "
-        f"{link('finite_size_scaling', 'sharpen them')}. Two types at T = 0 order at "
-        f"z = {critical_points.best(2, 0).total}.\n"
+        f"{link('finite_size_scaling', 'sharpen them')}. That of two types at T = 0 is "
+        f"{critical_points.best(2, 0).total}.\n"
     )
 
 

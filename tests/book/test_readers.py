@@ -11,6 +11,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import jupytext
 import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
@@ -186,3 +187,16 @@ def test_a_chapter_runs_in_a_checkout_after_a_plain_install(installed):
 
 def test_a_downloaded_chapter_runs_after_what_its_first_cell_says(installed, tmp_path):
     run_as_a_script(installed[1], "dissociation", tmp_path)
+
+
+@pytest.mark.parametrize(("root", "folder"), [(".", "notebooks/"), ("notebooks", "")])
+def test_jupyter_opens_a_pair_from_either_folder(root, folder, tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for name in ("jupytext.toml", "model.ipynb", "model.py"):
+        shutil.copy(NOTEBOOKS / name, tmp_path / "notebooks")
+    server = jupytext.TextFileContentsManager(root_dir=str(tmp_path / root))
+    opened = server.get(f"{folder}model.ipynb")["content"]
+    assert opened.metadata.jupytext.formats == "ipynb,py:percent"
+    folded = [[cell.metadata.get("jupyter") for cell in nb.cells] for nb in (opened, read("model"))]
+    assert folded[0] == folded[1]
