@@ -141,10 +141,10 @@ plt.show()
 # $\sum_C \delta_C \ge \delta$, so it is enough to show that
 # $\langle \sum_C \delta_C \rangle \le 2^\kappa / q$.
 #
-# We use a property of $\lambda$. To integrate over $X$ and sum over its subsets $\xi$ is the same as to integrate over $\xi$ and over the
+# We use a property of $\lambda$. To integrate over $X$ and sum over its subsets $S$ is the same as to integrate over $S$ and over the
 # rest $Y$ separately. Fix $Y$, and let $\Delta$ be the space out of its range, with the volume $|\Delta|$. Let $c_n$ be the
-# probability that $n$ uniform points in $\Delta$ are connected. A set $\xi$ of $n$ points is a cluster of
-# $Y \cup \xi$ when it lies in $\Delta$ and is connected. Its dissociation probability is then
+# probability that $n$ uniform points in $\Delta$ are connected. A set $S$ of $n$ points is a cluster of
+# $Y \cup S$ when it lies in $\Delta$ and is connected. Its dissociation probability is then
 # $1 - c_n$, and it adds one factor $q$. Hence
 #
 # $$
