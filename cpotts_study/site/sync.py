@@ -41,6 +41,8 @@ def refresh(chapter: str) -> None:
         newer = jupytext.read(stored)
         _keep_if_different(script, newer)
         jupytext.write(newer, script, fmt="py:percent")
+    else:
+        _keep_if_different(stored, jupytext.read(script))
     for tidy in (["check", "--select", "I", "--fix"], ["format"]):
         subprocess.run([sys.executable, "-m", "ruff", *tidy, "--quiet", script], check=True)
     notebook = jupytext.read(script)
@@ -48,7 +50,6 @@ def refresh(chapter: str) -> None:
     execute(notebook, NOTEBOOKS)
     _markup.fill_numbers(notebook)
     notebook.metadata.language_info.pop("version")
-    _keep_if_different(stored, notebook)
     jupytext.write(notebook, script, fmt="py:percent")
     nbformat.write(notebook, stored)
     if chapter == _lab.SOLUTIONS:

@@ -13,6 +13,7 @@ from cpotts_study.book_data import (
     published,  # noqa: F401 (released name)
 )
 from cpotts_study.mixtures import cores, liquid_vapour, slits
+from cpotts_study.mixtures import shoulders as shoulders  # a released name
 from cpotts_study.paper import dissociation_survey  # noqa: F401 (released name)
 from cpotts_study.paper.paper_procedure import ENTRIES
 from cpotts_study.paper.paper_runs import table1

@@ -39,7 +39,7 @@ def direct(model, frames):
     [
         Model(2, 1.5, 0, 10),
         Model(3, 1.9, 0.5, 8),
-        Model(5, 2.7, 1, (5, 10)),
+        Model(5, 3.1, 1, (4, 8)),
         Model(2, 0.9, 0.5, 4.5, 3),
     ],
     ids=str,

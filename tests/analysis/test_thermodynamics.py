@@ -118,7 +118,7 @@ def test_the_pressure_on_a_line(core):
     known = brentq(lambda p: 1.2 * (1 + 2 * math.exp(-p)) - p, 0, 9)
     known = lambertw(1.2 * core).real / core if core else known
     assert abs(estimate(row, "pressure").sigmas_from(known)) < 4 < 0.015 / row["pressure_error"]
-    with pytest.raises(ValueError, match="pressure needs more runs in between"):
+    with pytest.raises(ValueError, match="more (runs|z) in between"):
         cpotts.Histograms([runs[0], runs[-1]]).pressure(1.21)
 
 

@@ -253,7 +253,7 @@ def test_what_would_keep_the_weights_in_is_refused():
     for ask, message in [
         (lambda: series.size_histogram, "weights"),
         (lambda: series.small_cluster_histogram, "weights"),
-        (lambda: series.mean("clusters"), "only a plain series"),
+        (lambda: series.mean("clusters"), "only a series does"),
         (lambda: equal_pressures(archive.Archive((series,))), "no weights"),
         (lambda: kept.series("rho"), "joint"),
     ]:

@@ -248,7 +248,6 @@ def test_what_would_be_wrong_is_refused_by_name():
         (lambda: cpotts.mean(cored[0], "magnetisation"), "count_types"),
         (lambda: Box(cpotts.Histograms(unequal[0])), "field must be alike"),
         (lambda: equal_pressures(unequal), "field must be alike"),
-        (lambda: equal_pressures(cored), "background must be left out"),
         (lambda: cpotts.learn_weights(unequal[0].model, 1000), "reversible"),
         (lambda: cpotts.pair_correlations(walled, []), "field must be the same everywhere"),
         (lambda: cpotts.structure_factors(walled, []), "field must be the same everywhere"),

@@ -116,11 +116,11 @@ def test_a_failed_compilation_leaves_the_garbage_collector_as_it_was(collecting)
 
 WITHOUT_PRIVATE_NAMES = """
 import importlib, numba, numba.extending
-from numba.core.options import DefaultOptions
+from numba.core.cpu import _options_mixin as options
 names = ["caching.FunctionCache", "compiler.Compiler", "compiler.Flags", "codegen.JITCodeLibrary",
          "typing.templates.AttributeTemplate"]
 places = [(importlib.import_module("numba.core." + n.rpartition(".")[0]), n.rpartition(".")[2])
-          for n in names] + [(DefaultOptions, "_nrt"), (DefaultOptions, "no_cfunc_wrapper")]
+          for n in names] + [(options, "_nrt"), (options, "no_cfunc_wrapper")]
 saved = [(home, name, getattr(home, name)) for home, name in places]
 for home, name, _ in saved:
     delattr(home, name)

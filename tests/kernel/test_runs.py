@@ -47,12 +47,12 @@ def test_birth_death_measurements(seed):
         (M(5, 2.17, L=(3.3, 17)), 200, False),
         (M(4, 2.05, L=180), 4, True),
         (M(10, 2.97, 0.5, 180), 2, True),
-        (M(3, 2.5, 0.5, (4, 9000)), 2, True),  # many rows in a block
-        (M(3, 1.9, L=(7000, 5)), 2, True),  # few rows in all
+        (M(4, 2.5, 0.5, (4, 9000)), 2, True),  # many rows in a block
+        (M(4, 1.9, L=(7000, 5)), 2, True),  # few rows in all
         (M(50, 3.6, L=30.7), 20, False),
         (M(3, 8, 1, 60), 3, False),
         (M(4, 200, L=3), 4, False),
-        (M(3, 0.2, L=50), 20, False),
+        (M(4, 0.2, L=50), 20, False),
     ],
     ids=str,
 )

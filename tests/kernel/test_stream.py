@@ -133,7 +133,9 @@ def shortcuts_due(q, z, T, sides, sampler, *_):
     if min(sides) <= 2:  # too narrow for ghosts, so these pin the plain sampler alone
         return set()
     unsuited = z == 200 or (z == 0.05 and (q == 3 or T == 0))  # crowded cells, or wide ones
-    covered = sampler == "systematic" and len(sides) == 2 and q >= 3 and not unsuited
+    covered = (
+        sampler == "systematic" and len(sides) == 2 and (q > 3 or q == 3 and z > 4) and not unsuited
+    )
     due = {"batches", "fans", "cover" if covered else "rows"}
     if math.prod(sides) > 30_000:
         due |= {"large rows", "large cover"} if covered else {"large rows"}
