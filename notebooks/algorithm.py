@@ -176,7 +176,7 @@ for name, plain, tuned in [
 show_table(rows)
 
 # %% [markdown]
-# Digits in brackets are one standard error in the last places. The two columns agree, and [an appendix](validation.ipynb) has many more tests.
+# The two columns agree, and [an appendix](validation.ipynb) has many more tests.
 #
 # ## It converges, in principle
 #

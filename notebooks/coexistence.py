@@ -386,11 +386,11 @@ with claim("the ordered starts outlast the burn-in"):
 quote(melted=f"{min(melted)} to {max(melted)}")
 
 # %% [markdown]
-# The three runs reach the disordered density after <span title="melted">1250 to 1332</span> sweeps. Anyone who trusted the burn-in of 250, and did not look at the trace, would have averaged two phases into one meaningless number.
+# The three runs first fall to the density that the disordered phase has at $z_c$ after <span title="melted">1250 to 1332</span> sweeps, and they settle later still. Anyone who trusted the burn-in of 250, and did not look at the trace, would have averaged two phases into one meaningless number.
 #
 # ## Four types and five
 #
-# The test needs $L \gg \xi$. A smaller box has no room for two distinct phases with an interface between them, so it looks critical. With fewer types the jump gets smaller and $\xi$ gets larger, until the transition turns continuous.
+# The test needs $L \gg \xi$. A box that is not much larger than $\xi$ has no room for two distinct phases with an interface between them, so it looks critical. With fewer types the jump gets smaller and $\xi$ gets larger, until the transition turns continuous.
 # The test is therefore weakest just where the order changes.
 #
 # The paper puts that change between four types and five. Its evidence is a pair of runs for each at $L = 512$, a box of nearly half a million particles. The two starts meet for four types, and stay apart for five.

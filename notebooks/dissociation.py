@@ -351,7 +351,7 @@ quote(neither=most[-1], confined=max(shares["confined"]))
 # %% [markdown]
 # With $\eta$ = <span title="eta">0.02</span> and $N_0$ = <span title="large">6</span>, the corollary says nothing until $q$ has about
 # <span title="corollary_digits">12</span> digits. In fact the two events take over far sooner: at $q = 10^6$ the probability
-# that neither happens is at most <span title="neither">0.000217(6)</span>. At $q = 10^5$ the box goes almost directly from singletons to one
+# that neither happens is at most <span title="neither">0.000217(6)</span>. As $z$ rises at $q = 10^5$, the box goes almost directly from singletons to one
 # large cluster. The confined clusters that the paper expects in a crowded disordered phase are
 # there, but their share peaks at <span title="confined">0.01610(19)</span> in this box, where three other clusters leave very little room for a fourth.
 #
@@ -410,8 +410,8 @@ quote(
 )
 
 # %% [markdown]
-# The probability falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are <span title="low_power">-0.61(3)</span> at the lower one and <span title="high_power">-0.48(6)</span> at the higher. That does **not** show a slower decay
-# in the end. Over the same range the curve for $T = 0$ has the power <span title="cold_power">-0.795(16)</span>, and yet settles at $-1$ later. The points at $T = 0.5$ are direct counts, with errors from ten blocks, and such counts cannot reach larger $q$. The largest of eight noisy values is
+# The probability falls with $q$ at both thresholds. From $q = 100$ to $10^4$ the fitted powers are <span title="low_power">-0.61(3)</span> for the lower threshold and <span title="high_power">-0.48(6)</span> for the higher. That does **not** show that the final decay
+# is slower than $1/q$. Over the same range the curve for $T = 0$ has the power <span title="cold_power">-0.795(16)</span>, and yet settles at $-1$ later. The points at $T = 0.5$ are direct counts, with errors from ten blocks, and such counts cannot reach larger $q$. The largest of eight noisy values is
 # also biased upwards, most where the counts are few, and a coarse grid of $z$ biases it downwards.
 #
 # ## Answer

@@ -176,7 +176,7 @@ plt.show()
 #
 # - For small $z$ there is one Gibbs measure in infinite volume, and it treats all types alike. Betsch and Last give a criterion for this
 #   uniqueness that holds for any repulsion <cite title="betsch2021">[Betsch 2021]</cite>.
-# - For large $z$ there are $q$ ordered ones. Ruelle showed that for two types at $T = 0$ <cite title="ruelle1971">[Ruelle 1971]</cite>, and Chayes, Chayes and Kotecký
+# - For large $z$ there are $q$ ordered ones. Ruelle proved this for two types at $T = 0$ <cite title="ruelle1971">[Ruelle 1971]</cite>, and Chayes, Chayes and Kotecký
 #   gave a geometric proof <cite title="chayes1995">[Chayes 1995]</cite>. For $T > 0$ the paper credits Lebowitz and Lieb, and Georgii and Häggström <cite title="georgii1996">[Georgii 1996]</cite>.
 # - Give the two types of the Widom–Rowlinson model separate activities. If one of them is large, the two ordered phases coexist exactly when the activities are equal <cite title="dereudre2021">[Dereudre 2021]</cite>.
 # - For $q \ge 3$ and a weak potential of long enough range, the $q$ ordered phases coexist with the disordered one at some activity <cite title="demasi2008">[De Masi 2008]</cite>.
@@ -187,8 +187,8 @@ plt.show()
 # - One threshold $z_c$ separates the small activities from the large. In 2020 that was still open even for two types at $T = 0$ <cite title="houdebert2020">[Houdebert 2020]</cite>.
 # - For the step potential, at a given $T$, the transition is of first order once $q$ is large.
 #
-# **Measured.** In the plane there is one threshold. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> simulated two and three types at $T = 0$, and Sun and others <cite title="sun2000">[Sun 2000]</cite> soft repulsions and more types.
-# They left the order for four types open. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. At the paper's temperatures our simulations point the same way,
+# **Measured.** In the plane there is one threshold. Before the paper, Johnson and others <cite title="johnson1997">[Johnson 1997]</cite> simulated two and three types at $T = 0$, and Sun and others <cite title="sun2000">[Sun 2000]</cite> went on to $T > 0$ and more types.
+# They left open whether the transition of four types is continuous. The paper finds the transition continuous for $q \le 4$ and of first order for $q \ge 5$. At the paper's temperatures our simulations point the same way,
 # though four and five types need [an extrapolation](four_and_five.ipynb). At higher temperatures, three and four types [turn first order too](temperature.ipynb).
 #
 # ## The lattice cousin
@@ -204,11 +204,11 @@ plt.show()
 # | A first-order transition is a jump in | the energy | the density |
 # | The response that peaks there is | the specific heat | the compressibility |
 # | $z_c$ or $T_c$ in the plane | exact, by duality | known only by simulation |
-# | The order in the plane | continuous if and only if $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | measured |
+# | The transition in the plane is | continuous if and only if $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | classified only by simulation |
 # | Order grows monotonically with the parameter | proved | not known |
 #
-# The last line is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. In the continuum
-# the argument fails, because an added particle may join two patches, which helps order, or start a new one, which harms it.
+# The last line is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. That proof does not carry over
+# to a higher activity in the continuum, because an added particle may join two patches, which helps order, or start a new one, which harms it.
 #
 # ## Answer
 #

@@ -135,7 +135,7 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$ at $T = 0$, averaged over both starts. The grey bands are estimates of $z_c$ by the invaded-cluster algorithm, to which we come below. Ours come from our own runs, whereas the paper took its bands from earlier work.
+# **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$ at $T = 0$, averaged over both starts. The grey bands are estimates of $z_c$ by the invaded-cluster algorithm, to which we come below. We made these estimates ourselves, whereas the paper took its bands from earlier work.
 #
 # As the box grows, the peak becomes taller and narrower, and it moves up towards $z_c$. The paper takes its place in the largest box as the value. To the right of the peak there comes a point beyond which the two largest boxes agree, so the transition can hardly
 # lie further out. The distance to that point is the error bound, and we add one spacing of the grid to it.
@@ -207,9 +207,9 @@ with claim("the paper's bounds contain the best values"):
 # The largest box is 512 for four and five types, 256 for three, and 128 for the rest. You can [download our columns](data/table1.csv).
 #
 # **Every value agrees with the paper's**, and three types at $T = 0.5$ fill its one blank. Digits that match exactly are no extra evidence, however. We chose our spacings so that the last ones are near the paper's errors, and for five types at $T = 0$ we laid the grid through $z = 2.168$, where the paper made its pair of runs.
-# A stronger test is that every bound, the paper's and ours, contains the book's best value.
+# A stronger test is whether the bounds contain the book's best values. All of them do, the paper's and ours.
 #
-# The order agrees too, except for five types at $T = 0$. There the procedure uses the long pair of runs of [the last chapter](coexistence.ipynb), whose two starts meet. Another seed would have given "first".
+# The order agrees too, except for five types at $T = 0$. There the procedure uses the long pair of runs of [the last chapter](coexistence.ipynb), whose two starts meet. The third pair of that chapter would have given "first".
 # The "first" for five types at $T = 0.5$ rests on short runs, so it deserves no more trust. The procedure simply cannot tell the order for five types.
 #
 # ## The invaded-cluster algorithm
@@ -352,7 +352,7 @@ quote(
 # For three types the paper is right: the mean is too high by <span title="bias_3">0.0477(20)</span> at $L = 160$, and that bias hardly shrinks with the box.
 # For ten types its guess fails. The mean is not too low, but too high by <span title="bias_10">0.379(21)</span>.
 #
-# For three and ten types the median is much nearer to $z_c$ than the mean. So most of the bias comes from a tail of long iterations. We suspect that in those the other types leave only a narrow neck, which the wrapping cluster must pass, so that very many
+# For three and ten types in the larger boxes, the median is much nearer to $z_c$ than the mean. So most of the bias comes from a tail of long iterations. We suspect that in those the other types leave only a narrow neck, which the wrapping cluster must pass, so that very many
 # candidates are spent before one lands there. [The appendix](budget_paper.ipynb) measures this tail. We have tested only this one way of stopping at percolation.
 #
 # Where they expected a first-order transition, the earlier studies used another rule: stop at a fixed density. That makes good sense, for a box whose density lies within the jump must hold both phases, and those can stand side by side only at $z_c$.

@@ -185,7 +185,7 @@ for sampler in SAMPLERS:
 show_table(rows)
 
 # %% [markdown]
-# For all three samplers, the right side agrees with the left within the errors.
+# Digits in brackets are one standard error in the last places. For all three samplers, the right side agrees with the left within the errors.
 #
 # ## Any real $q$
 #
@@ -198,7 +198,7 @@ show_table(rows)
 #   and accepts by the Metropolis rule. It is slow, and shares no sampling logic with the others,
 #   which makes it their check.
 #
-# In one dimension, where the torus is a ring, the model is solvable for every $q$ (see the first exercise). So we can test both samplers against the exact density.
+# In one dimension, where the torus is a ring, the model is solvable for every $q$ (see the first exercise). So we can test both samplers against the exact density. A `Model` has $T = 0$ unless we give it a temperature.
 
 # %%
 q = 2.5  # try 7.3
@@ -250,8 +250,8 @@ plt.show()
 # At $T = 0$ this is continuum percolation, whose threshold is known to be $z_c$ = <span title="discs">1.43632505</span>
 # <cite title="xu2021">[Xu 2021]</cite>. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
 # it, so that a path in it returns to its start after crossing the box. `run.wrapping` counts the directions in which that happens: 0, 1 or 2.
-# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows. The reason is that no cluster wraps exactly when the empty space wraps both ways,
-# and at the threshold neither the discs nor the empty space has the advantage.
+# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows. The reason is a symmetry. If no cluster wraps, then the empty space wraps both ways, and the converse holds too.
+# At the threshold neither the discs nor the empty space has the advantage.
 
 
 # %%
@@ -327,7 +327,7 @@ plt.show()
 # %% [markdown]
 # ### Exercise: the magnetisation from the clusters, on the computer
 #
-# For two types let $M = N_1 - N_2$ be the difference of their numbers. Show from the coupling that $\langle M^2 \rangle = \langle \sum_C |C|^2 \rangle$, where $|C|$ is the size of cluster $C$. Test that at $z = 1.4$ and $L = 16$. With `count_types=True` a run has `type_counts`, and with `cluster_moments=True` the sum is the first column of `cluster_moments`. Which side has the smaller error?
+# For two types let $M = N_1 - N_2$ be the difference of their numbers. Show from the coupling that $\langle M^2 \rangle = \langle \sum_C |C|^2 \rangle$, where $|C|$ is the size of cluster $C$. Test that at $z = 1.4$, $T = 0$ and $L = 16$. With `count_types=True` a run has `type_counts`, and with `cluster_moments=True` the sum is the first column of `cluster_moments`. Which side has the smaller error?
 #
 # <details><summary>Solution</summary>
 #
