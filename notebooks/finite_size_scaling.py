@@ -337,7 +337,7 @@ quote(
 # To allow for a drift that hides in the noise, we fit $z_L = z_c + a L^{-x}$. We do not know the power that is left once the leading correction has cancelled, and take $x = 3$.
 #
 # Every fit in this book is judged in the same way.
-# It minimises $\chi^2$, the sum of the squared deviations of the points from the curve, each in units of its standard error. If the fit function is right, $\chi^2$ is about the number of *degrees of freedom* (dof), which is the number of points less the number of parameters.
+# It minimises $\chi^2$, the sum of the squared deviations of the points from the curve, each in units of its standard error. (It has nothing to do with the measure $\chi$.) If the fit function is right, $\chi^2$ is about the number of *degrees of freedom* (dof), which is the number of points less the number of parameters.
 # The *p-value* is the probability that noise alone would give a larger $\chi^2$, and we reject a fit whose p-value is below 0.01.
 # For the points in the figure, $\chi^2$ is <span title="chi_squared">1.4</span> with three degrees of freedom, and the p-value is <span title="p_value">0.72</span>.
 #
@@ -429,7 +429,7 @@ show_table(
 # $$
 #
 # The method also gives the probabilities of wrapping both ways, one way and not at all at $z_c$ <cite title="arguin2001">[Arguin 2002]</cite>. They add up to 1 and obey Eq. (4), which leaves one free number. We take it to be $P_1$, the probability of wrapping in exactly one direction, and measure it at $z_L$.
-# Such wrapping needs contour lines that run round the torus, and a stiffer surface has fewer of those. So $P_1$ falls as $q$ rises.
+# Such wrapping needs contour lines that run round the torus, and a stiffer surface has fewer of those. By Eq. (5) the stiffness rises with $q$, so $P_1$ falls.
 #
 # Equation (5) has no real solution for $q > 4$, just where the lattice's transition turns first order. [The chapter on four types and five](four_and_five.ipynb) starts from that fact.
 #
@@ -470,7 +470,7 @@ show_table(
 # ### The test
 #
 # At each $z_L$ we measure $P_1$ and two more quantities. The slope of $P(\text{both}) - P(\text{none})$ gives $\nu$, and the size of the largest cluster gives $D$. The corrections to scaling do not cancel in any of the three.
-# So each fit has a term in $L^{-\omega}$, as in Eq. (3), with the lattice's $\omega$. The figure shows why that is needed: in a box of side 32, the $P_1$ of three types is still <span title="raw_gap">11</span> standard errors above the lattice's value.
+# So each fit has a term in $L^{-\omega}$, as in Eq. (3), with the lattice's $\omega$. The figure shows why that is needed: at $T = 0$ in a box of side 32, the $P_1$ of three types is still <span title="raw_gap">11</span> standard errors above the lattice's value.
 
 # %% tags=["remove-input"] figure="wrapping-limit" campaigns=["balance"] alt="Two sets of five points fall along straight lines, which meet the vertical axis just above a star."
 # Draw the figure.
@@ -529,11 +529,11 @@ quote(
 #
 # | $\omega$ | Its origin | Where it shows |
 # |---|---|---|
-# | 4/3 | The correction of Eq. (6). It is called the *dilution* operator, since on a lattice empty sites change its strength. | In properties of the clusters, such as $P_1$. It is believed to be absent from quantities that need only the types. |
+# | 4/3 | The correction of Eq. (6). It is named after *dilution*, since leaving some sites of a lattice empty changes its strength. | In properties of the clusters, such as $P_1$. It is believed to be absent from quantities that need only the types. |
 # | 7/4 | Short distances add a constant to the susceptibility, beside its leading term $L^{7/4}$. | In the moments of $M$, and so in the Binder ratio and $\xi_L$. |
 # | 2 | The leading correction of the Ising model's own field theory <cite title="caselle2002">[Caselle 2002]</cite>. | In any quantity, but usually hidden by a slower term. |
 #
-# The test above is made on clusters, so it uses 4/3. But for two types the correction is small, and [the other two values fit as well](budget_scaling.ipynb) and give the same results.
+# The test above is made on clusters, so it uses 4/3. The choice hardly matters, because the corrections of two types are small. [Fits with the other two values](budget_scaling.ipynb) are equally good, and give the same results.
 #
 # ## Critical slowing down
 #

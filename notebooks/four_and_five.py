@@ -83,7 +83,7 @@ left.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** The free-energy barrier and $P_1$ against the side of the box, at $T = 0$. Three and four types have no barrier. The dotted lines are their limits of $P_1$ on the lattice.
+# **Figure.** The free-energy barrier and $P_1$ against the side of the box, at $T = 0$. Here the histogram is smoothed and reweighted to two peaks of equal height, so the barriers of ten types differ a little from those of the last chapter. Three and four types have no barrier. The dotted lines are their limits of $P_1$ on the lattice.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -111,7 +111,7 @@ quote(five_barrier=five[-1].valley, five_one=five[-1].partial_wrapping, limit=li
 # $$
 #
 # This method is called *step scaling*. In the code, short runs first find roughly where $P(\text{both}) = q \, P(\text{none})$, which defines the pseudo-critical activity. One long run is then
-# reweighted to that point exactly: to multiply $z$ by `exp(t)`, we count each sweep with the $N$th power of that factor. The error comes from a [jackknife](../book/statistics.md#the-error-of-a-mean), which repeats this with one block of sweeps left out at a time.
+# reweighted to that point exactly. The variable `t` is the change in $\ln z$, so a sweep with `n` particles counts with the factor `exp(t * n)`. The error comes from a [jackknife](../book/statistics.md#the-error-of-a-mean), which repeats this with one block of sweeps left out at a time.
 
 # %%
 from scipy.optimize import bisect, brentq
@@ -243,9 +243,9 @@ quote(complex_place=f"{place.real:.3f} ± {abs(place.imag):.3f}i")
 #
 # ## The measured step-scaling function
 #
-# If Eq. (2) is right, the steps of all boxes of one $q$ must lie on one curve. The archive has boxes of side 4 to 24 at many temperatures, and up to 64 at $T = 0$ and 0.5.
+# If Eq. (2) is right, the steps of all boxes of one $q$ must lie on one curve. The archive has small boxes at many temperatures, mostly of side 4 to 24. At $T = 0$ and 0.5 they go up to 64.
 # For each $q$ we fit a cubic in $P_1$ to their steps. The smallest boxes are only a few ranges wide, so the fit also has a correction to scaling in $1/L^2$.
-# We fit only the points above $P_1 = 0.06$. Below that the curve must turn back towards the origin, since $P_1$ cannot become negative.
+# We fit only the points above $P_1 = 0.06$. Since $P_1$ cannot become negative, the true curve must turn back to the origin below that, and one cubic cannot follow it all the way.
 
 # %% tags=["remove-input"] figure="flow" campaigns=["balance", "flow", "tricritical"] alt="Three panels, in each of which the points lie on one curve with a maximum. For q = 3 it crosses zero twice, at two stars. For q = 4 it touches zero at one star. For q = 5 it stays below zero. Arrows point right between the two stars of q = 3, and left everywhere else."
 # Draw the figure.

@@ -58,8 +58,8 @@ plt.show()
 # %% [markdown]
 # **Figure.** Ten types at $T = 0$ between two unlike walls, far above $z_c$ and just above it.
 #
-# Near $z_c$, small clusters of the other types do gather between the two phases, in a ragged layer. To measure its width, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
-# So the slit with the layer holds fewer particles. The difference per unit length of the interface is called the *negative surface excess*. For a thick layer of width $w$, it is about $w \, \Delta\rho$.
+# Near $z_c$, small clusters of the other types do gather between the two phases, in a ragged layer. To measure its thickness, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
+# So the slit with the layer holds fewer particles. The difference per unit length of the interface is called the *negative surface excess*. If the layer's thickness $w$ is large, it is about $w \, \Delta\rho$.
 #
 # A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts only the eight types that neither wall favours. It is the number of their particles between unlike walls, less that between like walls, again per unit length.
 
@@ -136,8 +136,8 @@ quote(
 # Above $z_c$ the layer levels off as the slit gets wider. At $z_c$ it keeps growing with the slit, as far as we have looked. That points to wetting, but for three reasons it does not show it.
 #
 # - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb), which is <span title="length">9.0(21)</span> for ten types. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
-# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts agree on that number. But the layer moves across the slit more slowly than the number changes. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
-# - **The two measures disagree.** In a long slit, theory makes the width of the layer proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. If we leave out the activity that is farthest from $z_c$, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption, which we have at only two activities above $z_c$, has the power <span title="adsorbed_power">-0.81(4)</span>.
+# - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts do give the same mean number of particles. But the layer's position in the slit changes more slowly still. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
+# - **The two measures disagree.** In a long slit, theory makes the thickness of the layer proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. If we leave out the activity that is farthest from $z_c$, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption, which we have only in a narrower slit and at two activities above $z_c$, has the power <span title="adsorbed_power">-0.81(4)</span>.
 #   The two powers must agree once the layer is thick. So our layer is too thin, and the first power may match the theory by accident.
 #
 # To settle the question, run slits of length 128 or more with `count_types=True`, at activities that approach $z_c$, and see whether the two powers meet. Twenty types may be easier than ten, since their correlation length is shorter.
@@ -167,7 +167,7 @@ quote(
 #
 # **Is there just one threshold?** Nobody has proved that order, once it has set in, persists at every higher activity. The obstacle is the [lack of monotonicity](random_cluster.ipynb) in the random-cluster measure.
 #
-# **Is the transition of first order for large $q$?** That was the paper's hope for [its bound on dissociation](dissociation.ipynb). The bound grows exponentially with the volume, so a proof would need a local version of it. At $T > 0$ even the bound in a fixed box is missing.
+# **Is the transition of first order for large $q$?** That was the paper's hope for [its bound on dissociation](dissociation.ipynb). The bound grows exponentially with the volume, so a proof would need a local version of it. At $T > 0$ we have no bound that holds for all activities, even in a fixed box.
 #
 # **Why is the wrapping criterion so good?** On the square lattice [duality makes it exact](finite_size_scaling.ipynb). In the continuum we cannot resolve any drift, and no theory says how fast a drift should fade.
 #
@@ -181,7 +181,7 @@ quote(
 # %% [markdown]
 # ### Exercise: the power one third
 #
-# Suppose that the layer has the width $w$, and that $z - z_c$ is small. Its bulk then costs a free energy proportional to $(z - z_c) \, w$ per unit length. Its two edges are random walks that may not cross. How much does that cost, and which $w$ is the cheapest?
+# Suppose that the layer has the thickness $w$, and that $z - z_c$ is small. Its bulk then costs a free energy proportional to $(z - z_c) \, w$ per unit length. Its two edges are random walks that may not cross. How much does that cost, and which $w$ is the cheapest?
 #
 # <details><summary>Solution</summary>
 #

@@ -80,7 +80,7 @@ with claim("each of the paper's values holds within its error bound"):
 # Up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
 # We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
 #
-# A weak first-order transition looks continuous in any box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
+# A weak first-order transition can look continuous in every box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
 # It tends to a positive constant at a continuous transition, and to 0 at a first-order one. In our boxes, its change when $L$ doubles depends only on $q$ and on $P_1$ itself, apart from a correction that fades as $1/L^2$.
 # We assume that this stays true in larger boxes. Applying the change again and again then gives the *flow* of $P_1$, up to a box of any size.
 #
@@ -147,10 +147,10 @@ plt.show()
 # **Two types behave as a fluid of the Ising class.** If we look at only one of them, the two ordered phases are a liquid and its vapour. The difference of their densities vanishes with the Ising model's exponent, and the mean of their densities fits the singular term that theory predicts.
 # At $T = 0$ the tension between them rises from zero with the slope $d\sigma/dz$ = <span title="slope">0.9740(26)</span>, if we assume the Ising model's scaling function.
 #
-# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. The density rises so steeply there that this could also explain why his critical density is higher than ours. Three types have a weak first-order transition there, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
+# **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. The density rises so steeply beyond $z_c$ that this difference could also explain why his critical density is higher than ours. Three types in three dimensions have a weak first-order transition, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
 #
 # **Other potentials mostly keep the universality class.** For two and three types we see no change of the class with other repulsions, nor for two types when all particles have a hard core.
-# Four types are the exception. If unlike particles have a small hard core with a soft repulsion round it, their transition can be of first order.
+# Four types are the exception. Their transition can be of first order if unlike particles have a small hard core with a soft repulsion round it.
 #
 # ## The final values
 #
@@ -205,7 +205,7 @@ show_table(rows)
 #
 # Nothing on this page is proved. Every value is an extrapolation from finite boxes, and the table names what it rests on.
 #
-# - **No slower drift.** The estimates of successive boxes near their limit as the power of $L$ that we fit, and no slower drift sets in beyond our largest box.
+# - **No slower drift.** The estimates of successive boxes approach their limit with the power of $L$ that we fit, and no slower drift sets in beyond our largest box.
 # - **Pure phases.** Each phase lasts for a whole run, even close to $z_c$, in a box that is large compared with its correlation length.
 # - **Large enough boxes.** Our largest boxes already hold two separate phases with flat interfaces. That is only roughly true, and least so where the tension is small. Larger boxes could move these values by more than their errors.
 # - **The lattice's flow.** The step scaling that we measured up to $L = 64$, and tested once at 128, goes on in larger boxes. It is also that of the lattice Potts model. Without this second assumption, the errors are several times as large.

@@ -315,10 +315,10 @@ with claim("the weights turn q types into rq"):
 #
 # ### Learning the weights
 #
-# Any weights are exact, but only good ones help. We would like the chain to make a free random walk from one phase to the other. A sweep changes $K$ by about $\sqrt K$, as for any random count, so the steps are of equal length if we measure the way by $\sqrt K$.
+# Any weights are exact, but only good ones help. We would like the chain to make a free random walk from one phase to the other. Like any random count, $K$ takes larger steps where it is large: a sweep changes it by about its square root. So a sweep changes $\sqrt K$ by about the same amount everywhere.
 # We therefore want weights that make the histogram of $\sqrt K$ flat between the two phases.
 #
-# Such weights are the inverse of the very probabilities that we do not know, so they must be learned. The *Wang–Landau method* does that by lowering the weight of whatever the chain visits <cite title="berg2010">[Berg 2010]</cite>.
+# Such weights are the inverse of the very probabilities that we do not know, so they must be learned. The *Wang–Landau method* does that by lowering the weight of whatever the chain visits. Berg and Janke have used it with cluster moves on the lattice <cite title="berg2010">[Berg 2010]</cite>.
 # This drives the chain out of each trap in turn. The changes shrink from stage to stage, so that the weights settle. At the end we freeze them, since the proposition says nothing of weights that change.
 #
 # `simulate` makes weighted sweeps if it is given `log_weights`, the array of $\ln W(K)$ for $K = 0, 1, 2, \dots$. Any larger $K$ gets the last entry. With `start=run.state`, a run goes on where another stopped.
@@ -397,7 +397,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The distribution of the density, at the activity where order and disorder are equally probable. The bands, where they can be seen, are one standard error.
 #
-# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the peaks to the minimum between them. Recall that half-way between the peaks each phase fills a strip.
+# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the mean height of the two peaks to the minimum between them. Recall that half-way between the peaks each phase fills a strip.
 # The two pressures are equal, so this costs nothing in the bulk, and only the two interfaces of length $L$ count.
 #
 # The free energy of an interface per unit length is the *interface tension* $\sigma$. Like the pressure, we measure it in units of $T$. So in a large box

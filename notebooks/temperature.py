@@ -235,7 +235,7 @@ with claim("the plain solution of the mean-field equations is the library's"):
 # [The last chapter](four_and_five.ipynb) has the tool for this. It followed $P_1$, the probability of wrapping in exactly one direction at the pseudo-critical activity, as the box doubles. Call its value at the tricritical fixed point $P_1^*$.
 # If $P_1$ starts above $P_1^*$, it flows to the critical fixed point, and the transition is continuous. If it starts below, it falls to 0, and the transition is of first order. This holds for four types too, whose two fixed points coincide. Raising the temperature lowers $P_1$, so $T_t$ is the temperature at which large boxes have $P_1 = P_1^*$.
 #
-# Near the fixed point, a small distance from it grows as $L^{y_2}$, and the leading correction to scaling fades as $L^{y_3}$, with another exponent $y_3 < 0$. With two unknown constants $c_2$ and $c_3$, we therefore expect
+# Near the fixed point, a small distance from it grows as $L^{y_2}$. All other differences between models fade, and the slowest of them goes as $L^{y_3}$, with another exponent $y_3 < 0$. With two unknown constants $c_2$ and $c_3$, we therefore expect
 #
 # $$
 # P_1(L, T) = P_1^* - c_2 \, L^{y_2} \ln (T / T_t) + c_3 \, L^{y_3} .
@@ -282,7 +282,8 @@ plt.show()
 # %% [markdown]
 # **Figure.** Top: $P_1$ against the temperature in six boxes, with the tricritical value $P_1^*$ dotted. Bottom: the temperature $T_L$ at which each box has that value. The grey band is the limit $T_t$ with its error.
 #
-# For $q = 3$ and 3.5 the curves of larger boxes are steeper, as the factor $L^{y_2}$ demands. For four types they nearly coincide, because there $y_2 = 0$. Here are the limits, and the activities at which they lie on the transition line.
+# For $q = 3$ and 3.5 the curves of larger boxes are steeper, as the factor $L^{y_2}$ demands. Without the term in $L^{y_3}$ they would all cross on the dotted line; with it, such small boxes cross above the line.
+# For four types the curves nearly coincide, because there $y_2 = 0$. Here are the limits, and the activities at which they lie on the transition line.
 
 # %% tags=["remove-input"]
 # Show the results.
@@ -312,7 +313,7 @@ quote(
 # %% [markdown]
 # The errors include the shifts under [other fits](budget_temperature.ipynb). The values assume that these points are in the universality class of the lattice's tricritical points, since that is where $P_1^*$ comes from. We can test this assumption in two ways.
 #
-# The first test takes $P_1^*$ from the measured step-scaling function instead. The three temperatures that result agree with those in the table, though their errors are as large as <span title="rough">6%</span>.
+# The first test takes $P_1^*$ from the measured step-scaling function instead. The three temperatures that result agree with those in the table. But they are much rougher, with errors of up to <span title="rough">6%</span>.
 #
 # The second test measures the exponents of three types at $T_t$. To reach a tricritical point we must tune two parameters, and each has its own exponent. Across the transition line, the slope of the wrapping probability in $z$ grows as $L^{y_1}$, where $y_1 = 1/\nu$.
 # Along the line, the slope of $P_1$ in $\ln T$ grows as $L^{y_2}$. We also measure the fractal dimension $D$ of the largest cluster.

@@ -19,7 +19,7 @@
 # %% [markdown]
 # # The Widom–Rowlinson fluid
 #
-# Widom and Rowlinson did not make their mixture, our two types at $T = 0$, to study demixing. They made it to study condensation <cite title="widom1970">[Widom 1970]</cite>.
+# Our model of two types at $T = 0$ is the mixture of Widom and Rowlinson. They made it to study how a vapour condenses <cite title="widom1970">[Widom 1970]</cite>.
 # **How can two types that only repel each other be a liquid and its vapour?**
 #
 # We shall hide one type, and find that the other behaves as an ordinary fluid. Then we measure what one would measure for any fluid: the densities of its liquid and its vapour,
@@ -43,7 +43,7 @@ use_style()
 # %% [markdown]
 # ## Hiding one type
 #
-# Give the two types their own activities, $z_0$ and $z_1$. The sweep needs only one change for that. A cluster of $n$ particles now weighs $z_0^n$ as type 0 and $z_1^n$ as type 1, so it takes its type with those odds.
+# Give the two types their own activities, $z_0$ and $z_1$. The sweep changes in two places. Each type is redrawn at its own activity. And a cluster of $n$ particles now weighs $z_0^n$ as type 0 and $z_1^n$ as type 1, so it takes its type with those odds.
 #
 # Now sum over all configurations of type 1. Its particles may lie anywhere outside the region $U$ that is in range of type 0, and there they are an ideal gas. So they contribute the factor $e^{z_1 (V - |U|)}$, where $|U|$ is the region's area.
 # Up to a constant, type 0 alone then has the weight
@@ -91,7 +91,7 @@ print(f"vapour {cpotts.mean(vapour)}, liquid {cpotts.mean(liquid)}")
 # with constants $m_0$, $A$ and $A'$. The first law is that of the order parameter, with $\beta = 1/8$. The second holds because the density plays the part of the Ising model's energy, whose slope diverges as a logarithm.
 # An old empirical rule says that the diameter of a fluid is a straight line. The term $t \ln t$ breaks that rule, and it is hard to see in real fluids.
 #
-# The archived runs, in boxes of side 128 and 256, test both laws. The figure also has the results in three dimensions, to which we come below.
+# The archived runs, in boxes of side 128 and 256, test both laws. The figure also has the same curves in three dimensions, where the exponents are different. The last section finds their critical point.
 
 # %% tags=["remove-input"] figure="coexistence-curve" campaigns=["liquid_vapour", "balance", "three_dimensions"] alt="Left, two cup-shaped curves, with a much flatter bottom in the plane than in three dimensions. Middle, points that run parallel to their lines at small t. Right, both slopes keep rising as t falls."
 # Draw the figure.
@@ -259,7 +259,7 @@ quote(slope=slope, predicted=predicted, measured=measured.estimate)
 # W(z, L) = W^* + a \, (z - z_c) \, L^{1/\nu} + b L^{-\omega}. \tag{4}
 # $$
 #
-# The slope of $W$ in $z$ needs no fit, since reweighting gives it for each cube. For $\omega$ we take the value <span title="omega">0.832(6)</span> of the three-dimensional Ising model <cite title="hasenbusch2010">[Hasenbusch 2010]</cite>, and fit $z_c$, $W^*$ and $b$. The density at $z_c$ nears its limit as $L^{1/\nu - 3}$, and has the same correction.
+# We need not fit $a$ or $\nu$, since reweighting measures the slope $a L^{1/\nu}$ of each cube directly. For $\omega$ we take the value <span title="omega">0.832(6)</span> of the three-dimensional Ising model <cite title="hasenbusch2010">[Hasenbusch 2010]</cite>, and fit $z_c$, $W^*$ and $b$. The density at $z_c$ nears its limit as $L^{1/\nu - 3}$, and has the same correction.
 
 # %% tags=["remove-input"] figure="cubes" campaigns=["three_dimensions"] alt="Left, eight rising curves, steeper for larger cubes, cross near the dotted line. Right, densities that fall along a nearly straight line to a limit just below Vink's."
 # Draw the figure.
@@ -324,7 +324,7 @@ show_table({"source": k, "z_c": z, "ρ_c": rho} for k, (z, rho) in results.items
 
 # %% [markdown]
 # We disagree slightly with Vink. His activity, for which we saw no error bar, is <span title="z_apart">0.04%</span> higher than ours. So we checked ours in a second way, from the size of the largest cluster instead of from wrapping, and got the same value. We have not found the cause of the difference.
-# His higher density probably follows from his higher activity, because the density rises steeply beyond $z_c$. At his activity, our fit of the total density gives <span title="at_vink">0.7484(4)</span>, which agrees with his value.
+# His higher density probably follows from his higher activity, because the density rises steeply beyond $z_c$. If we follow our fit of the coexistence curve's diameter to his activity, we get the total density <span title="at_vink">0.7484(4)</span>, which agrees with his value.
 #
 # ### Three types
 #
