@@ -51,10 +51,10 @@ use_style()
 # ## The exponents and the Binder ratio
 #
 # We make three tests of the Ising class in each dimension. The first is a fit of $\ln m$ against $\ln t$, which gives $\beta$. We add the Ising model's corrections one by one until $\chi^2$ accepts the fit. That takes a term in $t$ in the plane, and terms in $t^{\omega\nu}$ and $t$ in three dimensions.
-# The curve comes from squares of side 128 or 256, and from cubes of side 32 or 48. At the point nearest to $z_c$, both sizes agree.
+# The values of $m$ come from squares of side 128 or 256, and from cubes of side 32 or 48. At the point nearest to $z_c$, both sizes agree.
 #
 # The other two tests use runs at $z_c$ itself, in squares of side 8 to 128 and cubes of side 8 to 48. There $m$ falls as $L^{-\beta/\nu}$, and the Binder ratio tends to a universal number.
-# Both fits have a correction in $L^{-\omega}$. In the plane we take $\omega = 7/4$, which is due to the smooth background of $M^2$, as [the chapter on finite-size scaling](finite_size_scaling.ipynb) explains.
+# Both fits have a correction in $L^{-\omega}$. In the plane we take $\omega = 7/4$, because short distances add a constant to the susceptibility, as [the chapter on finite-size scaling](finite_size_scaling.ipynb) explains.
 # The first runs in the larger cubes scattered by more than $\chi^2$ allows, so each cube has a second run, and the fits use both.
 #
 # Each error includes that of $z_c$, and the shift under an alternative fit, with one correction more or without the smallest box.
@@ -206,7 +206,7 @@ quote(
 # \ln E_a = \frac{1}{\pi} \int_0^\infty \ln \bigl(1 - (-1)^{2a} e^{-\epsilon(k)}\bigr) \, dk ,
 # $$
 #
-# for $a = 0$ and $1/2$, where $Z_0^-$ takes the sign of $x$.
+# for $a = 0$ and $1/2$, where $Z_0^-$ takes the sign of $x$. (Below $z_c$ there is no tension, and the formulas hold with a negative $x$.)
 #
 # To connect this with wrapping, give the torus a *seam*: a line round it, across which the two types swap their names. The seam can run along either axis, or there can be one along each. These three cases have partition functions with the same four terms, but with other signs.
 # A graph can be coloured only if none of its loops crosses the seams an odd number of times. So it counts in all three cases if it does not wrap, in one if it wraps in one direction, and in none if it wraps in both. Adding the three and comparing with the plain torus gives
@@ -250,7 +250,7 @@ quote(
 #
 # ## Two types in three dimensions
 #
-# The first row of the table is the fit that the chapter quotes. The next six are alternatives, whose largest shift is our systematic error. The last of those uses no wrapping. It assumes instead that the largest cluster grows with the Ising model's fractal dimension.
+# In the table, a row marked ω is a fit with the correction in $L^{-\omega}$. The first row is the fit that the chapter quotes. The next six are alternatives, whose largest shift is our systematic error. The last of those uses no wrapping. It assumes instead that the largest cluster grows with the Ising model's fractal dimension.
 # The errors in the table are statistical, and χ²/dof is the larger of those for $z_c$ and for $\rho_c$.
 
 # %% tags=["remove-input"]
@@ -272,7 +272,7 @@ show_table(
 # The pseudo-critical activities drift with $L$, and [`cpotts locate`](../book/locate.md#the-wrapping-balance) has three fit functions for that drift. Each supposes that at $z_c$ the logarithm of the odds of order misses $\ln q$ by an offset $\delta(L)$. Dividing $\delta(L)$ by the slope of that logarithm in $z$ gives the distance of the pseudo-critical activity from $z_c$.
 # We quote the first fit of the table, which is meant for a clear first-order transition. We began it at $L = 16$ after seeing the data. In the cube of side 12 the phases have not yet separated, and with that cube the fit is rejected.
 #
-# The other two fit functions can describe the cube of side 12 as well. One is meant for a weak first-order transition, and lets the offset fade with $P_1$. We designed it partly on these very cubes. The other is meant for a continuous transition, and has a constant and a slow power.
+# The other two fit functions can describe the cube of side 12 as well. One is meant for a weak first-order transition, and lets the offset fade with $P_1$, which in a cube is the probability of wrapping in some but not all directions. We designed it partly on these very cubes. The other is meant for a continuous transition, and has a constant and a slow power.
 # Our error includes the largest shift under these two, and under other powers of $L$.
 
 # %% tags=["remove-input"]
@@ -320,7 +320,7 @@ quote(
 )
 
 # %% [markdown]
-# The order is measured by the rules of that command. Besides the growth of the barrier, $P_1$ falls from <span title="small_one">0.197(4)</span> at $L = 16$ to <span title="large_one">0.0563(19)</span> at $L = 38$.
+# The order counts as measured, by the [rules of `cpotts locate`](../book/locate.md#the-order). Besides the growth of the barrier, $P_1$ falls from <span title="small_one">0.197(4)</span> at $L = 16$ to <span title="large_one">0.0563(19)</span> at $L = 38$.
 #
 # The density of the ordered phase depends on what we count as ordered. The mean over all sweeps that wrap, extrapolated in $1/V$, is <span title="low">0.8449(9)</span>. That includes boxes with a slab of disorder, so it is too low.
 # The mean over the sweeps that wrap in all three directions is <span title="high">0.8487(6)</span> in the largest cube, and it is still falling with $L$. We quote the midpoint, and count the whole difference as error: <span title="dense">0.847(4)</span>.

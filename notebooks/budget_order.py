@@ -84,7 +84,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The change of $P_1$ when the box is doubled. Top: as measured. Bottom: with the fitted correction subtracted, and with the fitted curve in grey. The stars and the dashed curves come from the Coulomb gas.
 #
-# At high temperatures the steps of the smallest boxes lie below those of the others, most clearly for three types. In the Coulomb gas the leading correction, apart from the flow itself, fades as $L^{y_3}$ with $y_3 = 5 - 30/g$.
+# The high temperatures are on the left of each panel. There the steps of the smallest boxes lie below those of the others, most clearly for three types. In the Coulomb gas the leading correction, apart from the flow itself, fades as $L^{y_3}$ with $y_3 = 5 - 30/g$.
 # This exponent is $-10/7$ at the tricritical point of three types, $-5/2$ for four types, and $-4$ at the critical point of three. Our boxes cannot tell these powers apart, so we use $-2$ for every $q$ and count other powers in the error. The ansatz is
 #
 # $$
@@ -121,7 +121,7 @@ show_table(
 #
 # ### Zeros and maxima
 #
-# Here are the features of all four curves, with their total errors. The zeros of the Coulomb gas are exact values of that theory. Its maxima come from the cubic that the chapter describes, and are approximate.
+# Here are the features of all four curves, with their total errors. A zero of a curve is a fixed point. The zeros of the Coulomb gas are exact values of that theory. Its maxima come from the cubic that the chapter describes, and are approximate.
 
 # %% tags=["remove-input"]
 # Compare the features with the theory's.
@@ -226,7 +226,7 @@ show_table(
 )
 
 # %% [markdown]
-# The largest shift comes from the correction in $1/L$, and it makes up most of the error of $\xi$.
+# The largest shift comes from the correction in $1/L$, and it makes up most of the error of $\xi$. We take the shifts in $\ln \xi$, and before rounding, so a difference in the table can slightly exceed the quoted error.
 #
 # ### Without the lattice
 #

@@ -107,7 +107,7 @@ quote(
 # For ten types we fit the boxes from $L = 32$ on, which stay in the ordered phase. The change falls as $L$ to the power <span title="step">-1.02(7)</span>.
 #
 # At a continuous transition **the change in one sweep is no exception**. For four types, $L$ times the change is <span title="change_8">1.840(7)</span> at $L = 8$ and <span title="change_64">1.783(14)</span> at $L = 64$.
-# The spread does behave differently. Multiplied by $L$, it grows from <span title="spread_8">2.048(13)</span> to <span title="spread_64">3.84(13)</span>. This product must grow, because by the fluctuation relation its square is $z \rho'$.
+# The spread does behave differently. Multiplied by $L$, it grows from <span title="spread_8">2.048(13)</span> to <span title="spread_64">3.84(13)</span>. This product must grow, because by the fluctuation relation its square is $z \rho'$, and $\rho'$ diverges at the transition.
 # So a critical chain needs ever more sweeps to cross its own distribution, which is one cause of critical slowing down.
 #
 # ## The clusters of four and five types
@@ -132,7 +132,7 @@ plt.show()
 #
 # For four types the start is forgotten and the largest cluster keeps forming and breaking, as it does for two types, only more slowly. Five types are slower again, and the largest cluster takes thousands of sweeps to form or to break. But it does both, from either start, whereas the paper's runs stayed in their phases.
 #
-# The table sums up these runs, and those of ten and two types at $L = 128$. The start `"crystal"`, a grid of single particles, is the paper's second kind of disordered start, and it agrees with the first.
+# The table sums up these runs, and those of ten and two types at $L = 128$. The start `"crystal"`, a grid of single particles, is the paper's second kind of disordered start. It gives the same results as the start with random types.
 # The runs of five types hold only a few independent samples, so even their error bars are rough. Where $d_{\rm perc}$ has no error bar, the error is below its last digit.
 
 # %% tags=["remove-input"]
@@ -434,7 +434,7 @@ show_table(
 # %% [markdown]
 # ### The method
 #
-# Where a row compares two estimates, we count them as different if they are more than four standard errors apart. A claim is *undecided* if our data are not sharp enough to tell. The rows on coexistence use the rule given above, and have no error bar.
+# Where a row compares two estimates, we count them as different if they are more than four standard errors apart. A claim is *undecided* if our data are not sharp enough to tell. The rows on coexistence ask whether the central 99% of the densities from the two starts meet, and that test uses no error bar.
 
 # %% tags=["remove-input"]
 # Judge the claims about the method.

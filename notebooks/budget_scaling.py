@@ -128,8 +128,8 @@ quote(
 # %% [markdown]
 # No shift exceeds <span title="shift">1.1</span> times the quoted error. A power as low as 1 would widen the error bars, though.
 #
-# We chose the length of the runs to reach a given error, and added independent runs where the error came out just too large. An error from 20 blocks is itself uncertain by a sixth, so this way of stopping makes our errors slightly too small on average.
-# All these runs together took <span title="minutes">81</span> CPU minutes. More independent runs, which the campaign file `balance.toml` calls replicas, would tighten the results with no change of code.
+# We chose the length of the runs to reach a given error, and added independent runs where the error came out just too large. An error from 20 blocks is itself uncertain by a sixth, and we were more likely to stop when it came out low. So our errors are slightly too small on average.
+# All these runs together took <span title="minutes">81</span> CPU minutes. They are listed in the [campaign file](../book/campaigns.md) `balance.toml`. To tighten the results, ask there for more independent runs, which it calls replicas.
 #
 # ## Other numbers of types
 #
@@ -191,7 +191,7 @@ for q, T in critical_densities.CASES:
 show_table(rows)
 
 # %% [markdown]
-# The two routes differ by at most <span title="apart">1.1</span> standard errors. For one type $\rho = z$ exactly, and the midpoint gives <span title="rho_one">1.43618(10)</span>, in agreement with the threshold of disc percolation. We could open no published value of $\rho_c$ for two or more types in the plane.
+# The two routes differ by at most <span title="apart">1.1</span> standard errors. For one type $\rho = z$ exactly, and the midpoint gives <span title="rho_one">1.43618(10)</span>, in agreement with the threshold of disc percolation. We have seen no published value of $\rho_c$ for two or more types in the plane.
 #
 # For two types at $T = 0$ there are further routes. The first row is the book's value, and the others are checks of it. The first three rows come from the same runs.
 

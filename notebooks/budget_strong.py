@@ -40,7 +40,7 @@ use_style()
 # %% [markdown]
 # ## The activity of equal pressures
 #
-# The densities of each phase form a *branch*, which we describe by a polynomial in a logarithmic function of $z$. The runs lie at the *Chebyshev nodes* of that variable. These crowd towards the ends of the range, where a polynomial would otherwise be poorly fixed.
+# The densities of each phase form a *branch*, which we describe by a polynomial. Its variable has the form $\ln(a + bz)$, which stretches the low end of the branch. The runs lie at the *Chebyshev nodes* of that variable. These crowd towards the ends of the range, where a polynomial would otherwise be poorly fixed.
 # We integrate the polynomials exactly. Beyond the last ordered run we use the formula for dilute strays.
 # The result has three errors, which we add in quadrature.
 #
@@ -257,7 +257,7 @@ quote(
 # Ten types have a low barrier, so at $L = 24$ the weights gain only a factor <span title="gain">5.2(13)</span>. For fifty types the gain grows very quickly with the box.
 #
 # The distance between the two phases in $\sqrt K$ is of order $L$, and a free random walk would need a time that grows as its square.
-# With weights, the measured power is <span title="power_10">1.97(15)</span> for ten types and <span title="power_50">1.57(16)</span> for fifty. We fit against that distance and not against $L$, because each run finds the two ends of its range by itself, and only roughly.
+# With weights, the time grows as a power of that distance, and the power is <span title="power_10">1.97(15)</span> for ten types and <span title="power_50">1.57(16)</span> for fifty. We fit against that distance and not against $L$, because each run finds the two ends of its range by itself, and only roughly.
 #
 # The power law need not last. In a large box the minority phase must change its shape on the way, from a droplet to a strip. No weight on $K$ removes the barrier between those shapes.
 #

@@ -209,11 +209,12 @@ quote(
 # The order of a point has one of three bases, which are also in the column `order_basis` of [phase_diagram.csv](data/phase_diagram.csv).
 #
 # - **Measured.** The point's own boxes show the order, by the [rules of the search](../book/locate.md). A continuous transition needs a single peak in the histogram of the density, and a $P_1$ that changes by less than <span title="settled">5%</span> when $L$ doubles, with two standard errors to spare.
-#   A first-order transition needs two phases that last at equal pressures, or else a growing barrier, which we define below.
+#   A first-order transition needs two phases that last at equal pressures, or else a growing barrier, which we define after this list.
 # - **Flow.** The [step-scaling function of five types](four_and_five.ipynb) is negative, so their $P_1$ falls to 0 from wherever it starts. [The scorecard](budget_paper.ipynb#the-scorecard) calls this basis "extrapolated".
 # - **Comparison.** The order follows from comparing $P_1$ with the Coulomb gas's tricritical value. For three and four types, this means asking on which side of $T_t$ the point lies.
 #
-# To show a growing barrier, at least three boxes must have been run. The largest is compared with one that is clearly smaller. Its barrier must exceed <span title="deep">1</span>, and $P_1$ must not clearly rise. The growth of the barrier per unit of $\ln L$
+# To show a growing barrier, at least three boxes must have been run. We compare the largest with one that is clearly smaller. The barrier of the largest box must exceed <span title="deep">1</span>, and $P_1$ must not clearly rise from the smaller box to it.
+# The growth of the barrier per unit of $\ln L$ must be both large and certain. So it
 # must lie at least two standard errors above <span title="steep">0.5</span>, and at least three standard errors above 0.
 #
 # The table lists every point by its temperature. The number in square brackets is the side of the largest box behind its $z_c$.

@@ -326,10 +326,10 @@ quote(
 # In boxes of side 8 to 16, a core raises $P_1$ by <span title="shift_four">0.0026(8)</span> for four types and by <span title="shift_five">0.0021(11)</span> for five. A higher $P_1$ means a step away from first order.
 # But the step is small. For comparison, doubling the box from $L = 8$ lowers the $P_1$ of four types by <span title="one_doubling">0.0125(5)</span>. So the rise may be no more than a correction to scaling.
 #
-# The second test has no free parameter. Four types pass it, with $\chi^2$ per degree of freedom = <span title="fit_four">1.6/6</span>.
-# **Five types miss the prediction**, with <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit, and the largest miss is in a single pair of boxes.
+# The second test has no free parameter. We write its $\chi^2$ and the number of degrees of freedom as a fraction, χ²/dof. Four types pass it, with χ²/dof = <span title="fit_four">1.6/6</span>.
+# **Five types miss the prediction**, with χ²/dof = <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit, and the largest miss is in a single pair of boxes.
 # Where they miss, their $P_1$ falls too slowly, which again points away from first order.
-# A correction to scaling that depends on the core would explain the miss, as the last section shows, but our boxes are too small to confirm that.
+# A correction to scaling that depends on the core would explain the miss, as a fit at the end of this page shows, but our boxes are too small to confirm that.
 #
 # ## Answer
 #
@@ -445,8 +445,8 @@ quote(
 # %% [markdown]
 # We made two choices after seeing the fits. First, three fits of $z_c$ were poor, so we doubled their runs. They were those for $\ell = 0.5$ in the plane, and for 0.3 and 0.6 in three dimensions.
 # The new runs alone have $\chi^2$ per degree of freedom = <span title="repeats">5.0/7</span>, so the poor fits were probably bad luck.
-# Second, with all five cubes the fit for $\ell = 0.3$ is still rejected, at <span title="rejected">9.6/2</span>, and that for 0.6 is doubtful, at <span title="doubtful">7.9/2</span>.
-# So every $z_c$ in three dimensions leaves out $L = 4$, and its error includes the shift that this makes.
+# Second, every $z_c$ in three dimensions leaves out $L = 4$, and its error includes the shift that this makes.
+# The reason is that with all five cubes the fit for $\ell = 0.3$ is still rejected, at <span title="rejected">9.6/2</span>, and that for 0.6 is doubtful, at <span title="doubtful">7.9/2</span>.
 #
 # There are two independent checks. The same procedure without a core gives values of $z_c$ and $\rho_c$ within <span title="control_gap">0.5</span> standard errors of the book's final ones.
 # And for $\ell = 0.5$ we also called `cpotts.locate`, which made runs of its own. It found <span title="searched_plane">4.767(4)</span> in the plane and <span title="searched_cube">1.3799(28)</span> in three dimensions.

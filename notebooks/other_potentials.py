@@ -19,7 +19,7 @@
 # %% [markdown]
 # # Other potentials, and the structure of the phases
 #
-# **How much of what we found depends on the step potential?** The paper defines the model for any repulsion $\varphi(r)$ of bounded range, but simulates only the step <cite title="georgii2005">[Georgii 2005]</cite>, and so have we.
+# **How much of what we found depends on the step potential?** The paper defines the model for any repulsion $\varphi(r)$ of bounded range, but simulates only the step <cite title="georgii2005">[Georgii 2005]</cite>. So far we have done the same.
 # Sun and others also tried a repulsion that falls off smoothly, that of so-called Gaussian molecules <cite title="sun2000">[Sun 2000]</cite>.
 #
 # This appendix tries two other shapes, and asks whether they change the place, the universality class or the order of the transition.
@@ -110,7 +110,7 @@ show_table(rows)
 quote(hard_two=hard[2], hard_three=hard[3], ramp_two=shoulders.activity(2, "ramp"))
 
 # %% [markdown]
-# The step at $T = 0$ has $v z_c$ = <span title="hard_two">5.40202(29)</span> for two types and <span title="hard_three">5.99302(29)</span> for three. So the excluded area accounts for most of the shift, but not for all of it.
+# The step at $T = 0$ has $v z_c$ = <span title="hard_two">5.40202(29)</span> for two types and <span title="hard_three">5.99302(29)</span> for three. So $v z_c$ varies much less between the potentials than $z_c$ does, but it is not constant.
 # The product $v z$ generalises the scaled activity $\lambda$ of [mean-field theory](temperature.ipynb). That theory has its transition at a still lower value, and the softer potentials lie nearer to it.
 #
 # ## The universality class stays
@@ -204,7 +204,7 @@ ax.legend(loc="lower right")
 plt.show()
 
 # %% [markdown]
-# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. Below the dotted line we expect first order. The grey band spans the values of the step potential at $T = 0$, from $L = 8$ to 32. A curve with a core must reach that band at both ends, since without its shoulder the box is $8 / \ell$ ranges wide.
+# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. Below the dotted line we expect first order. The grey band spans the values of the step potential at $T = 0$, from $L = 8$ to 32. Without its shoulder, a core is that step in a box $8 / \ell$ ranges wide. So its curve must return to the band far enough to the left, which for the smaller core is beyond our runs.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -401,7 +401,7 @@ with claim("the dilute gas gives the excluded area"):
 #
 # **The fits.** We found each transition roughly with [`cpotts locate --potential`](../book/own_model.md), and then made the archived runs there. The errors of $z_c$ include the extrapolation in $L$, by [the rules of that command](../book/locate.md).
 # They hold for the ramp as the kernel stores it, which is as a staircase of 256 steps. $P_1$, $\nu$ and $D$ are fitted with one correction $L^{-\omega}$, where $\omega$ is the Coulomb gas's exponent of the dilution operator.
-# The error of $P_1$ includes the shift on leaving out the smallest box. The table gives $\chi^2$ per degree of freedom, and no fit is rejected.
+# The error of $P_1$ includes the shift on leaving out the smallest box. Each fraction in the table is $\chi^2$ over the number of degrees of freedom, and no fit is rejected.
 
 # %% tags=["remove-input"]
 # Show the quality of the fits.

@@ -83,7 +83,7 @@ def density(model, sweeps, sampler="systematic"):
 # $$
 #
 # This also checks that a pair interacts once, although several of its periodic images are in
-# range.
+# range. The cell below tests one such box. The table after it tests three more, with each sampler that applies to them.
 
 # %%
 q = 2  # try 4
@@ -276,7 +276,9 @@ with claim("the mistake shows"):
 quote(wrong=f"{abs(wrong):.0f}")
 
 # %% [markdown]
-# The density then misses the exact one by <span title="wrong">11</span> standard errors. Rarer mistakes, such as a shortcut that misses one pair in
+# The density then misses the exact one by <span title="wrong">11</span> standard errors, so we would notice.
+#
+# Rarer mistakes, such as a shortcut that misses one pair in
 # a million, need a sharper tool. The kernel is built so that its shortcuts change no bit of the
 # output. The option `tuned=False` turns them off, so we can demand exact equality.
 
@@ -303,7 +305,8 @@ with claim("the shortcuts change no bit"):
 # Every test so far assumed that the chain had forgotten its start. For two types we can make *perfect samples*, which have exactly the Gibbs measure without that assumption. The method is called *coupling from the past* <cite title="haggstrom1999">[Häggström 1999]</cite>.
 #
 # Leave out the cluster step, and only redraw the two types in turn, at $T = 0$. Let two chains use the same candidates. Suppose that the first chain has every particle of type 0 that the second has.
-# Then it leaves less room for type 1, and so more room for type 0 in the next step. So it again has every particle of type 0 that the second has, and the chains stay in this order for ever.
+# Then the first chain keeps a candidate of type 1 only if the second does. That leaves it more room for type 0, so after the sweep it again has every particle of type 0 that the second has.
+# We say that the first chain lies *above* the second, and it stays there for ever.
 #
 # Now imagine a chain that has run since the infinite past, so that today it has exactly the Gibbs measure. We do not know which candidates of type 0 it kept in some sweep long ago.
 # So at that sweep we start an *upper* chain that keeps all of them, and a *lower* chain that keeps none. The imagined chain always lies between the two. If they have met by today, we know its state.
@@ -352,9 +355,9 @@ with claim("the chains stay in order"):
 plt.show()
 
 # %% [markdown]
-# **Figure.** The upper and the lower chain close in on each other, at $z = 1.3$ and $L = 8$. Only the pair that starts furthest back has time to meet before the present.
+# **Figure.** Three attempts at $z = 1.3$ and $L = 8$. The two edges of each band are the upper and the lower chain. Only the pair that starts furthest back has time to meet before the present.
 #
-# [`cpotts.perfect_samples`](../book/perfect.md) does the same in compiled code, at any temperature. With it we can test the cluster algorithm at the critical point, where equilibration is most in doubt. We compare the distribution of $N$ in a box of side 6.
+# [`cpotts.perfect_samples`](../book/perfect.md) does the same in compiled code, at any temperature. With it we can test the cluster algorithm at the critical point, where equilibration is most in doubt. We compare the distribution of $N$ in a box of side 6. The column "known" has the perfect samples.
 
 # %%
 model = cpotts.Model(q=2, z=1.7195, L=6)
@@ -373,7 +376,7 @@ for low, high in itertools.pairwise([0, 48, 55, 62, 69, 200]):
 show_table(rows)
 
 # %% [markdown]
-# The column "known" has the perfect samples, and the two agree.
+# The two distributions agree.
 #
 # The time that the chains need to meet also shows what the cluster step buys. It is the time in which the algorithm *without* that step forgets its start.
 # The table compares it with the autocorrelation time $\tau$ of the density under the whole sweep, at the critical point. We count how far back the chains had to start, which is the time to meet, rounded up to a power of 2.
@@ -431,7 +434,7 @@ with claim("the time to meet grows far faster than τ"):
 # </details>
 
 # %% [markdown]
-# ### Exercise: the plain sampler, on the computer
+# ### Exercise: perfect samples of a tiny box, on the computer
 #
 # Test `perfect_sample` in a box of side 1.2, where `cpotts.exact.tiny_box_density` knows the answer.
 #
