@@ -36,8 +36,8 @@ import cpotts
 # empty box. To get that overlap, we space the activities evenly in $\sqrt z$.
 
 # %% figure="recipe-state" campaigns=[] alt="A curve that starts along the ideal gas's straight line, and bends upwards from it."
-z = np.linspace(0.05, 2, 20) ** 2
-runs = cpotts.scan(q=2, z=z, L=6, background="0.5:inf", sweeps=3000, progress=False)
+z = np.linspace(0.05, 2, 16) ** 2
+runs = cpotts.scan(q=2, z=z, L=5, background="0.5:inf", sweeps=3000, progress=False)
 table = cpotts.thermodynamics(runs, quantities=["rho", "pressure"])
 print(table[["z", "rho", "pressure", "pressure_error"]].tail(2).round(4))
 
@@ -55,24 +55,17 @@ plt.show()
 # At a fixed activity, cooling orders the fluid. The heat capacity then has a peak, which grows with the box. With `energy=True` the runs record their energy, so that a few of them can be reweighted to whole curves in $T$.
 
 # %% figure="recipe-heat" campaigns=[] alt="Three curves against T, each with a peak. The peak is higher and narrower in the larger boxes."
-runs = cpotts.scan(
-    q=3,
-    z=4,
-    T=[2, 2.1, 2.2],
-    L=[6, 8, 12],
-    sweeps=10_000,
-    energy=True,
-    progress=False,
-)
+options = {"sweeps": 10_000, "energy": True, "progress": False}
+runs = cpotts.scan(q=3, z=4, T=2.15, L=[6, 8, 12], **options)
 table = cpotts.thermodynamics(
-    runs, T=np.linspace(1.9, 2.3, 21), quantities="heat_capacity"
+    runs, T=np.linspace(2, 2.3, 16), quantities="heat_capacity"
 )
 peaks = table.loc[table.groupby("L")["heat_capacity"].idxmax()]
 print(peaks[["L", "T", "heat_capacity", "heat_capacity_error"]].round(2))
 cpotts.plot(table)
 
 # %% [markdown]
-# **Figure.** The heat capacity of three types at $z = 4$, from runs at three temperatures.
+# **Figure.** The heat capacity of three types at $z = 4$, from one run in each box.
 #
 # ## Exponents and a data collapse
 #

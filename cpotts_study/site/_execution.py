@@ -4,6 +4,7 @@ MyST-NB alone would execute them one after another. Nothing is kept from one bui
 """
 
 import os
+import tempfile
 from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from nbformat import NotebookNode
 from sphinx.errors import SphinxError
 
 from cpotts.formats._system import cores
+from cpotts_study import _sharing
 from cpotts_study.site.prose import STRICT
 
 _MOST_AT_ONCE = 4  # as in make test, to spare the memory
@@ -24,21 +26,25 @@ class NotebookError(SphinxError):
 
 
 def execute(
-    notebook: NotebookNode, folder: Path, timeout: int | None = None, strict: bool = True
+    notebook: NotebookNode,
+    folder: Path,
+    timeout: int | None = None,
+    strict: bool = True,
+    shared: str = "",
 ) -> None:
     """Run all cells in a folder. Unless ``strict``, a false claim only prints, as for a reader."""
+    settings = {STRICT: "1" if strict else "", _sharing.FOLDER: shared}
     # The chapters leave no file open, and an orderly exit would take a second.
     nbclient.NotebookClient(
         notebook, timeout=timeout, record_timing=False, shutdown_kernel="immediate"
-    ).execute(cwd=str(folder), env=os.environ | {STRICT: "1" if strict else ""})
+    ).execute(cwd=str(folder), env=os.environ | settings)
 
 
-def _executed(path: Path, timeout: int) -> str:
+def _executed(path: Path, timeout: int, shared: str) -> str:
     notebook = nbformat.read(path, nbformat.NO_CONVERT)
-    if (settings := notebook.metadata.setdefault("mystnb", NotebookNode())).get(
-        "execution_mode"
-    ) != "off":
-        execute(notebook, path.parent, timeout)
+    settings = notebook.metadata.setdefault("mystnb", NotebookNode())
+    if settings.get("execution_mode") != "off":
+        execute(notebook, path.parent, timeout, shared=shared)
     settings["execution_mode"] = "off"  # not a second time
     return nbformat.writes(notebook)
 
@@ -48,11 +54,12 @@ class _Notebooks:
         # After Ctrl-C, Python would wait for a ThreadPoolExecutor to do all that are left.
         self.pool = ThreadPool(min(cores(), _MOST_AT_ONCE))
         self.begun: dict[str, AsyncResult[str]] = {}
+        self.shared = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
     def begin(self, app: Any, environment: Any, pages: list[str]) -> None:
         for page in pages if app.config.nb_execution_mode == "force" else ():
             if (path := Path(environment.doc2path(page))).suffix == ".ipynb":
-                arguments = path, app.config.nb_execution_timeout
+                arguments = path, app.config.nb_execution_timeout, self.shared.name
                 self.begun[page] = self.pool.apply_async(_executed, arguments)
         pages.sort(key=lambda page: page in self.begun)
 
@@ -66,6 +73,7 @@ class _Notebooks:
     def end(self, *_: Any) -> None:
         self.pool.terminate()
         self.pool.join()
+        self.shared.cleanup()
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -13,8 +13,9 @@ STUDENTS = ROOT / "book" / "lab.ipynb"
 _ANSWER = re.compile(r"^( *)# BEGIN SOLUTION\n.*?# END SOLUTION$", re.M | re.S)
 _DISCUSSION = re.compile(r"\s*<details><summary>Solution</summary>.*?</details>", re.S)
 _HOW_TO_RUN = (
-    "*This notebook needs no data. To run it, install cpotts with `pip install . jupyterlab` in a "
-    "copy of its repository, or with `pip install git+URL jupyterlab`, where URL is its address.*"
+    "*This notebook needs no data, so you can download it alone. Install cpotts with "
+    "`pip install git+URL jupyterlab`, where URL is the address of its repository, or with "
+    "`pip install . jupyterlab` in a copy of that.*"
 )
 
 
@@ -23,8 +24,9 @@ def for_students() -> NotebookNode:
     notebook = nbformat.read(NOTEBOOKS / f"{SOLUTIONS}.ipynb", 4)
     note, title, *cells = notebook.cells
     note.source, title.source = _HOW_TO_RUN, title.source.replace(", with solutions", "", 1)
+    del note.metadata["tags"]  # the site shows it too
     kept = (cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", ()))
-    notebook.cells = [note, title, *kept]
+    notebook.cells = [title, note, *kept]
     for cell in notebook.cells:
         cell.source = _ANSWER.sub(r'\1raise NotImplementedError("your turn")', cell.source)
         cell.source = NUMBER.sub(r"\2", _DISCUSSION.sub("", cell.source))

@@ -7,6 +7,7 @@ import numpy as np
 from docutils import nodes
 from pybtex.plugin import register_plugin
 from sphinx.addnodes import tabular_col_spec
+from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from cpotts_study.site._reference_style import Daggered
 
@@ -52,7 +53,20 @@ def _lay_out(app: Any, tree: nodes.document, _page: str) -> None:
                 image["scale"] = 75  # so that two share a page
 
 
+class _PrintSolutions(SphinxPostTransform):
+    """The PDF leaves out every folded cell, but should have the code of the solutions."""
+
+    default_priority = 1
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for cell in self.document.findall(nodes.container):
+            if "tag_solution" in cell["classes"]:
+                cell["classes"].remove("tag_hide-cell")
+
+
 def setup(app: Any) -> dict[str, bool]:
     register_plugin("pybtex.style.formatting", "daggered", Daggered)
+    app.add_post_transform(_PrintSolutions)
     app.connect("doctree-resolved", _lay_out)
     return {"parallel_read_safe": True}

@@ -65,3 +65,11 @@ def test_an_error_fails_the_build_unless_execution_is_off(build, capsys, mode, f
     assert bool(build(mode, broken="1 / 0")) == fails
     error = capsys.readouterr().err
     assert ("broken" in error and "ZeroDivisionError" in error) == fails
+
+
+def test_an_analysis_is_shared_within_a_build_and_not_beyond(build, tmp_path, monkeypatch):
+    monkeypatch.setattr(_execution, "cores", lambda: 1)
+    code = "from cpotts_study._sharing import shared; print('found by', shared('x', lambda: {!r}))"
+    for first in "one", "two":
+        assert build("force", a=code.format(first), b=code.format("the second")) == 0
+        assert f"found by {first}" in (tmp_path / "_build" / "text" / "b.txt").read_text()

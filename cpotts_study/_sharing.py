@@ -1,0 +1,26 @@
+"""Let the notebooks of one build share the slow analyses that several of them need."""
+
+import hashlib
+import os
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from cpotts.formats.files import write_atomically
+
+#: The build sets this variable of the environment to a new folder, and removes that at its end.
+FOLDER = "CPOTTS_SHARED_BY_THIS_BUILD"
+_Result = TypeVar("_Result")
+
+
+def shared(name: str, compute: Callable[[], _Result]) -> _Result:
+    """Return what another notebook of this build has found under that name, or else compute it."""
+    if not os.environ.get(FOLDER):
+        return compute()
+    path = Path(os.environ[FOLDER], hashlib.sha256(name.encode()).hexdigest())
+    if path.exists():
+        return pickle.loads(path.read_bytes())
+    found = compute()
+    write_atomically(path, lambda file: pickle.dump(found, file))
+    return found
