@@ -146,7 +146,7 @@ plt.show()
 #
 # `cpotts.simulate` makes the same moves in compiled code, which we call the *kernel*. It looks only at nearby pairs, so its cost grows as $N$. We compare the two on the
 # density $\rho$, on the order parameter $\gamma$, which is the share of particles in the largest cluster, and on the mean
-# squared change of $\rho$ in one sweep. The last tests the dynamics and not just the measure.
+# squared change of $\rho$ in one sweep. The third quantity tests the dynamics, and not just the measure.
 
 # %%
 q = 3  # try 5
@@ -301,7 +301,7 @@ with claim("the systematic scan is faster"):
 #
 # Given the other types, each type is an ideal gas and can be redrawn whole. Given the edges, each
 # cluster can be recoloured whole. Alternating the two is exact, and every sweep is accepted. The chain is always
-# ergodic, but only a comparison of starts shows whether a run was long enough.
+# ergodic, but a run may still be too short, so we compare two starts.
 #
 # ## Exercises
 

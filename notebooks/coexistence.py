@@ -173,7 +173,7 @@ quote(
 # %% [markdown]
 # The first reason is borne out: the change of $\rho$ in one sweep goes as $L$ to the power <span title="step">-1.02(7)</span>, as [the appendix](budget_paper.ipynb) shows. So is the second, for a dip opens between the peaks and deepens as the box grows.
 #
-# The tunnelling time rises from <span title="time_8">278(23)</span> sweeps at $L = 8$ to <span title="time_24">5300(1200)</span> at $L = 24$. A free random walk with steps of size $1/L$ would cross the gap in a time proportional to $L^2$. Over the whole range the measured growth is faster, roughly as the power <span title="power">2.82(16)</span>.
+# The tunnelling time rises from <span title="time_8">278(23)</span> sweeps at $L = 8$ to <span title="time_24">5300(1200)</span> at $L = 24$. A free random walk with steps of size $1/L$ would cross the gap in a time proportional to $L^2$. Over the whole range the measured growth is faster, roughly as the power <span title="power">2.82(16)</span>, although it slows in the largest boxes.
 # An exponential would be a straight line in the figure, and these boxes are too small to show one. [A later chapter](strong_transitions.ipynb) measures the barrier itself.
 #
 # ## A large box keeps its phase
@@ -210,7 +210,7 @@ with claim("each start keeps its own phase"):
 #
 # > **Proposition: the paper's Remark 3.3.**
 # >
-# > Suppose that for the induced chain, the average of an observable over $n$ sweeps misses its mean under $\mu(\cdot \mid A)$ by more than a given tolerance with probability at most $e^{-cn}$. Then for
+# > Suppose that for the induced chain, the average of an observable over $n$ sweeps misses its mean under $\mu(\cdot \mid A)$ by more than a given tolerance with probability at most $e^{-cn}$, for some rate $c > 0$. Then for
 # > the true chain, from the same start in $A$, that probability is at most $e^{-cn} + n \varepsilon$.
 #
 # *Proof.* Until the first exit from $A$ the two chains are the same. An exit within $n$ sweeps has probability at most $1 - (1 - \varepsilon)^n \le n \varepsilon$. $\square$
@@ -386,12 +386,12 @@ with claim("the ordered starts outlast the burn-in"):
 quote(melted=f"{min(melted)} to {max(melted)}")
 
 # %% [markdown]
-# The three runs first fall to the density that the disordered phase has at $z_c$ after <span title="melted">1250 to 1332</span> sweeps, and they settle later still. Anyone who trusted the burn-in of 250, and did not look at the trace, would have averaged two phases into one meaningless number.
+# The three runs need <span title="melted">1250 to 1332</span> sweeps to fall to the density that the disordered phase has at $z_c$, and they settle later still. Anyone who trusted the burn-in of 250, and did not look at the trace, would have averaged two phases into one meaningless number.
 #
 # ## Four types and five
 #
 # The test needs $L \gg \xi$. A box that is not much larger than $\xi$ has no room for two distinct phases with an interface between them, so it looks critical. With fewer types the jump gets smaller and $\xi$ gets larger, until the transition turns continuous.
-# The test is therefore weakest just where the order changes.
+# The test is therefore weakest just where the order of the transition changes.
 #
 # The paper puts that change between four types and five. Its evidence is a pair of runs for each at $L = 512$, a box of nearly half a million particles. The two starts meet for four types, and stay apart for five.
 # Here are our runs at the same parameters. They have 10,000 sweeps, four times the paper's usual 2500. (Its text does not say how long these particular runs were.)

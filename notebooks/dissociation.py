@@ -353,7 +353,7 @@ quote(neither=most[-1], confined=max(shares["confined"]))
 # <span title="corollary_digits">12</span> digits. In fact the two events take over far sooner: at $q = 10^6$ the probability
 # that neither happens is at most <span title="neither">0.000217(6)</span>. As $z$ rises at $q = 10^5$, the box goes almost directly from singletons to one
 # large cluster. The confined clusters that the paper expects in a crowded disordered phase are
-# there, but their share peaks at <span title="confined">0.01610(19)</span> in this box, where three other clusters leave very little room for a fourth.
+# there, but their share peaks at <span title="confined">0.01610(19)</span>. We expect few of them in so small a box, where three clusters leave very little room for a fourth.
 #
 # ## Positive temperature
 #
@@ -364,7 +364,7 @@ quote(neither=most[-1], confined=max(shares["confined"]))
 # connected. At $T = 0$ this is the old definition.
 #
 # We choose this definition because the proof needs it. Given the rest of the graph, the points and edges of a union of clusters have just this law under $\chi$, apart from the factor
-# $q^k$. The proof above then goes through up to its last line, and gives the bound
+# $q^k$. The proof above then goes through, except for its last step, $U \le 2^\kappa$. It gives the bound
 # $\langle 2^k \rangle / (\delta q)$. But any number of clusters now fit in the box, so this bound
 # depends on $z$. Moreover a pair always has $\delta_C \ge s$, so caging cannot save it.
 
@@ -419,7 +419,7 @@ quote(
 # At $T = 0$ fragile clusters have a probability of at most a constant over $q$, whatever the activity. That is
 # proved in a fixed box. At $L = 2$ and the worst activity, we measure $1/q$ to be the true rate.
 # What remains is singletons, a few caged clusters, or
-# one large cluster. At $T > 0$, by our definition, the probability falls too, but we have neither a proof nor its final rate.
+# one large cluster. At $T > 0$, by our definition, the probability falls too. But there we have no bound that holds for every activity, and we have not measured the final rate of the fall.
 #
 # ## Exercises
 

@@ -207,7 +207,7 @@ plt.show()
 # | The transition in the plane is | continuous if and only if $q \le 4$: found by Baxter <cite title="baxter1973">[Baxter 1973]</cite>, and proved <cite title="duminilcopin2015,duminilcopin2016">[Duminil-Copin 2017; Duminil-Copin 2021]</cite> | classified only by simulation |
 # | Order grows monotonically with the parameter | proved | not known |
 #
-# The last line is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. That proof does not carry over
+# The last row of the table is why the conjectures are hard. On the lattice, a stronger coupling provably makes order more likely. That proof does not carry over
 # to a higher activity in the continuum, because an added particle may join two patches, which helps order, or start a new one, which harms it.
 #
 # ## Answer

@@ -405,7 +405,7 @@ show_table(
 #
 # ## Answer
 #
-# The numbers hold: each of the paper's <span title="values">11</span> critical activities is right within its error bound. So does its warning that the invaded-cluster algorithm is biased, although the bias does not always have the sign that it expected.
+# The numbers hold: each of the paper's <span title="values">11</span> critical activities is right within its error bound. The paper is also right that the invaded-cluster algorithm is biased, although the bias does not always have the sign that it expected.
 #
 # The paper concludes that the transition is continuous for $q \le 4$ and of first order for $q \ge 5$. That is right **at its two temperatures, and for four and five types only under the assumptions just named**. It is not a rule for all temperatures:
 # at higher ones, three and four types [turn first order too](temperature.ipynb).

@@ -250,7 +250,7 @@ plt.show()
 # At $T = 0$ this is continuum percolation, whose threshold is known to be $z_c$ = <span title="discs">1.43632505</span>
 # <cite title="xu2021">[Xu 2021]</cite>. On a torus, the cleanest sign of percolation is a cluster that *wraps* round
 # it, so that a path in it returns to its start after crossing the box. `run.wrapping` counts the directions in which that happens: 0, 1 or 2.
-# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows. The reason is a symmetry. If no cluster wraps, then the empty space wraps both ways, and the converse holds too.
+# At the threshold, wrapping both ways and not wrapping at all should become equally likely as the box grows. The reason is a symmetry. If no cluster wraps, then the empty space wraps both ways. If a cluster wraps both ways, then the empty space does not wrap at all.
 # At the threshold neither the discs nor the empty space has the advantage.
 
 
@@ -299,7 +299,7 @@ plt.show()
 # %% [markdown]
 # ### Exercise: the line
 #
-# Show that in $d = 1$ at $T = 0$ the pressure solves $p = z\,(1 + (q - 1)\,e^{-p})$.
+# Show that in $d = 1$ at $T = 0$ the pressure solves $p = z\,(1 + (q - 1)\,e^{-p})$. As a hint, write $Z$ as an integral over the gaps between neighbours, and take its Laplace transform in $L$.
 #
 # <details><summary>Solution</summary>
 #
