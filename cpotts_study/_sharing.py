@@ -1,5 +1,6 @@
 """Let the notebooks of one build share the slow analyses that several of them need."""
 
+import functools
 import hashlib
 import os
 import pickle
@@ -24,3 +25,15 @@ def shared(name: str, compute: Callable[[], _Result]) -> _Result:
     found = compute()
     write_atomically(path, lambda file: pickle.dump(found, file))
     return found
+
+
+def cached(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Like ``functools.cache``, but for all notebooks of a build. The result must be small."""
+
+    @functools.cache
+    @functools.wraps(function)
+    def once(*arguments: object, **options: object) -> _Result:
+        name = f"{function.__module__}.{function.__name__}{arguments}{options}"
+        return shared(name, lambda: function(*arguments, **options))
+
+    return once

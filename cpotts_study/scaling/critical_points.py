@@ -18,6 +18,7 @@ from cpotts.analysis.statistics import (
     fit_line,
     fit_power,
 )
+from cpotts_study import _sharing
 from cpotts_study.book_data import archived
 from cpotts_study.scaling import _misfits
 from cpotts_study.scaling.cubes import (  # noqa: F401 (released names)
@@ -72,7 +73,7 @@ def _equal_pressures(campaign: str, q: int, T: float) -> Coexistence:
         return equal_pressures(runs)
 
 
-@functools.cache
+@_sharing.cached
 def coexistence(q: int, T: float) -> Coexistence:
     return _equal_pressures("pressure", q, T)
 
@@ -101,7 +102,7 @@ def by_pressures(q: int, T: float) -> Budget:
     return Budget(*found.z, math.hypot(found.quadrature_error, size_error(q, T)), "equal pressures")
 
 
-@functools.cache
+@_sharing.cached
 def best(q: float, T: float) -> Budget:
     """Return our best z_c in the plane, by whichever method has the smaller error."""
     budgets = []
