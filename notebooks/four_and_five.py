@@ -324,6 +324,7 @@ quote(
 #
 # **Four types** have a maximum that is zero within its error. At $L = 64$ their $P_1$ is <span title="four_cold">0.1947(19)</span> at $T = 0$ and <span title="four_warm">0.194(3)</span> at $T = 0.5$, so both lie to the right of the maximum.
 # They flow down to it and stop, and the transition is continuous. This fixed point has $y_2 = 0$ and is called *marginal*. The flow approaches it only as $1 / \ln L$, which is why $P_1$ was still so far from its limit in the first figure.
+# Warm enough boxes start to the left of the maximum, and flow towards 0.
 #
 # Our data cannot tell whether the step-scaling function of four types touches zero or just misses it. We assume that it touches, as it does on the lattice. A narrow miss would hardly show in any simulation:
 # if the maximum lay three standard errors below our fit, the box of side 64 would have to be doubled <span title="doublings">20</span> times before $P_1$ fell to 0.1.

@@ -323,11 +323,11 @@ quote(
 )
 
 # %% [markdown]
-# In boxes of side 8 to 16, a core raises $P_1$ by <span title="shift_four">0.0026(8)</span> for four types and by <span title="shift_five">0.0021(11)</span> for five. A higher $P_1$ means a step away from first order.
-# But the step is small. For comparison, doubling the box from $L = 8$ lowers the $P_1$ of four types by <span title="one_doubling">0.0125(5)</span>. So the rise may be no more than a correction to scaling.
+# In boxes of side 8 to 16, a core raises $P_1$ by <span title="shift_four">0.0026(8)</span> for four types and by <span title="shift_five">0.0021(11)</span> for five. A higher $P_1$ means a shift away from first order.
+# But the shift is small. For comparison, doubling the box from $L = 8$ lowers the $P_1$ of four types by <span title="one_doubling">0.0125(5)</span>. So the rise may be no more than a correction to scaling.
 #
 # The second test has no free parameter. We write its $\chi^2$ and the number of degrees of freedom as a fraction, χ²/dof. Four types pass it, with χ²/dof = <span title="fit_four">1.6/6</span>.
-# **Five types miss the prediction**, with χ²/dof = <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit, and the largest miss is in a single pair of boxes.
+# **Five types miss the prediction**, with χ²/dof = <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit.
 # Where they miss, their $P_1$ falls too slowly, which again points away from first order.
 # A correction to scaling that depends on the core would explain the miss, as a fit at the end of this page shows, but our boxes are too small to confirm that.
 #
@@ -387,7 +387,7 @@ with claim("the simpler move is too dense"):
 # \rho_L = \rho_c + L^{1/\nu - d} \, (a + b L^{-\omega}) . \tag{2}
 # $$
 #
-# Here $\nu$ and $\omega$ are those of the Ising class, and in the plane $\omega = 4/3$ belongs to the dilution operator. The error of $\rho_c$ includes the shift when $\omega$ is halved or doubled.
+# Here $\nu$ and $\omega$ are those of the Ising class, and in the plane we take the Coulomb gas's $\omega = 4/3$, as in [finite-size scaling](finite_size_scaling.ipynb). The error of $\rho_c$ includes the shift when $\omega$ is halved or doubled.
 # The table gives $\chi^2$ per degree of freedom for each fit, and none is rejected.
 
 # %% tags=["remove-input"]

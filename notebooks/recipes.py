@@ -52,7 +52,7 @@ plt.show()
 #
 # ## A peak of the heat capacity
 #
-# At a fixed activity, cooling orders the fluid. The heat capacity then has a peak, which grows with the box. With `energy=True` the runs record their energy, so that a few of them can be reweighted to whole curves in $T$.
+# At a fixed activity, cooling orders the fluid. The heat capacity then has a peak, which grows with the box. With `energy=True` the runs record their energy, so that each can be reweighted to a whole curve in $T$.
 
 # %% figure="recipe-heat" campaigns=[] alt="Three curves against T, each with a peak. The peak is higher and narrower in the larger boxes."
 options = {"sweeps": 10_000, "energy": True, "progress": False}

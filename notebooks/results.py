@@ -87,7 +87,7 @@ with claim("each of the paper's values holds within its error bound"):
 # ## Findings
 #
 # **The paper's critical activities hold.** It gives eleven, and each agrees with ours within its error bound. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
-# The invaded-cluster algorithm gave a higher value in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
+# An earlier study, which used the invaded-cluster algorithm, found a higher value in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
 
 # %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
 # Draw the figure.
@@ -118,8 +118,8 @@ plt.show()
 #
 # For four types, our data cannot tell whether $P_1$ stops at a positive value, or only slows down there and then falls to 0. We assume that it stops, as it does on the lattice, and then the transition is continuous.
 #
-# **At high temperatures the rule fails.** The transition moves to high density, where each particle has many weak neighbours and mean-field theory takes over. That theory has a jump for every $q > 2$.
-# Four types turn first order above the tricritical temperature $T_t$ = <span title="four">1.447(10)</span>, and three types above <span title="three">5.94(3)</span>. A similar effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016">[Krčmár 2016]</cite>. We know of no earlier value of $T_t$ in the continuum.
+# **At high temperatures, three and four types turn first order too.** The transition moves to high density, where each particle has many weak neighbours and mean-field theory takes over. That theory has a jump for every $q > 2$.
+# The order of four types changes at the tricritical temperature $T_t$ = <span title="four">1.447(10)</span>, and that of three types at <span title="three">5.94(3)</span>. A similar effect of a soft repulsion was seen before on a lattice <cite title="krcmar2016">[Krčmár 2016]</cite>. We know of no earlier value of $T_t$ in the continuum.
 
 # %% tags=["remove-input"] figure="results-order" campaigns=["balance", "pressure", "flow", "tricritical", "searches", "lattice"] alt="Left, open points for continuous transitions and filled points for first-order ones, parted by three stars that move to smaller q as T rises. Right, a length that falls from two thousand to a few as T rises from 0 to 2.5."
 # Draw the figure.

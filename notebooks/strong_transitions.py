@@ -318,8 +318,9 @@ with claim("the weights turn q types into rq"):
 # Any weights are exact, but only good ones help. We would like the chain to make a free random walk from one phase to the other. Like any random count, $K$ takes larger steps where it is large: a sweep changes it by about its square root. So a sweep changes $\sqrt K$ by about the same amount everywhere.
 # We therefore want weights that make the histogram of $\sqrt K$ flat between the two phases.
 #
-# Such weights are the inverse of the very probabilities that we do not know, so they must be learned. The *Wang–Landau method* does that by lowering the weight of whatever the chain visits. Berg and Janke have used it with cluster moves on the lattice <cite title="berg2010">[Berg 2010]</cite>.
+# Such weights are the inverse of the very probabilities that we do not know, so they must be learned. The *Wang–Landau method* does that by lowering the weight of whatever the chain visits.
 # This drives the chain out of each trap in turn. The changes shrink from stage to stage, so that the weights settle. At the end we freeze them, since the proposition says nothing of weights that change.
+# Berg and Janke have used this method with cluster moves on the lattice <cite title="berg2010">[Berg 2010]</cite>.
 #
 # `simulate` makes weighted sweeps if it is given `log_weights`, the array of $\ln W(K)$ for $K = 0, 1, 2, \dots$. Any larger $K$ gets the last entry. With `start=run.state`, a run goes on where another stopped.
 # Here are fifty types, at the transition that we found above.

@@ -232,7 +232,7 @@ with claim("the plain solution of the mean-field equations is the library's"):
 #
 # Three and four types thus have a continuous transition at $T = 0$, and a first-order one at high temperature. The point on the transition line at which the order changes is called a *tricritical point*. We want its temperature $T_t$.
 #
-# [The last chapter](four_and_five.ipynb) has the tool for this. It followed $P_1$, the probability of wrapping in exactly one direction at the pseudo-critical activity, as the box doubles. Call its value at the tricritical fixed point $P_1^*$.
+# [The last chapter](four_and_five.ipynb) has the tool for this. It followed $P_1$, the probability of wrapping in exactly one direction at the pseudo-critical activity, as the box doubles. Call its value at the tricritical fixed point $P_1^*$. (This is not that chapter's $P_*$, the top of the parabola.)
 # If $P_1$ starts above $P_1^*$, it flows to the critical fixed point, and the transition is continuous. If it starts below, it falls to 0, and the transition is of first order. This holds for four types too, whose two fixed points coincide. Raising the temperature lowers $P_1$, so $T_t$ is the temperature at which large boxes have $P_1 = P_1^*$.
 #
 # Near the fixed point, a small distance from it grows as $L^{y_2}$. All other differences between models fade, and the slowest of them goes as $L^{y_3}$, with another exponent $y_3 < 0$. With two unknown constants $c_2$ and $c_3$, we therefore expect

@@ -245,7 +245,7 @@ show_table(
 # ## Free space and clusters
 #
 # The [dissociation probability](dissociation.ipynb) is known for a pair that is alone on the torus. Thrown again at random, the pair falls apart
-# unless the second particle lands within 1 of the first. So $\delta = 1 - \pi / L^2$.
+# unless the second particle lands within 1 of the first. For $L \ge 2$, it therefore falls apart with the probability $1 - \pi / L^2$.
 
 # %% tags=["remove-input"]
 # Show the results.

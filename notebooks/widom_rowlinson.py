@@ -291,7 +291,7 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# **Figure.** Two types in cubes. Left: the mean probability of wrapping, with bands of one standard error. Right: the density at $z_c$, with our limit and Vink's.
+# **Figure.** Two types in cubes. Left: the mean probability of wrapping, with bands of one standard error. The dotted line marks $z_c$. Right: the density at $z_c$, with our limit and Vink's.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -347,7 +347,7 @@ right.set(xlabel="$L^2$", ylabel="free-energy barrier")
 plt.show()
 
 # %% [markdown]
-# **Figure.** Three types in cubes. Left: the distribution of the density, at the activity at which wrapping and no wrapping are equally likely. Right: the free-energy barrier, after reweighting to two peaks of equal height. In the smaller cubes, the second peak shows on the left only as a shoulder.
+# **Figure.** Three types in cubes. Left: the distribution of the density, at the activity at which wrapping and no wrapping are equally likely. In the smaller cubes, the second peak is only a shoulder of the first. Right: the free-energy barrier, after reweighting to two peaks of equal height.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
