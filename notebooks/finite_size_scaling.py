@@ -194,7 +194,7 @@ with claim("the smallest box lies apart"):
     assert small.sigmas_from(large) < -4
 
 # %% [markdown]
-# The curves roughly cross and collapse, and a few seconds of simulation have given $z_c$ to better than a percent. The exponents agree with those of the Ising model, $1/\nu = 1$ and $\gamma/\nu = 7/4$.
+# The curves roughly cross and collapse. The printed $z_c$ comes from the wrapping probability, which is not drawn. A few seconds of simulation have given it to better than a percent, and the exponents agree with those of the Ising model, $1/\nu = 1$ and $\gamma/\nu = 7/4$.
 #
 # But the crossings do not quite coincide, and the smallest box lies visibly apart. The reason is that a side of 8 is not yet large compared with the range. Such a **correction to scaling** fades as a power of $L$, with a further exponent $\omega$:
 #
@@ -231,7 +231,9 @@ with claim("the smallest box lies apart"):
 # ### At a continuous transition: duality
 #
 # Take the random-cluster model on a square lattice of $n$ sites, wrapped into a torus. Call an edge of the lattice *open* if it belongs to the random graph, and *closed* if not. A set $A$ of open edges with $k(A)$ clusters has the weight
-# $v^{\#A} q^{k(A)}$, where $v = (1 - s) / s$. The transition is at $v = \sqrt q$. The *dual* set $A^*$ joins the centres of the faces, and crosses every edge that $A$ leaves closed.
+# $v^{\#A} q^{k(A)}$, where $v = (1 - s) / s$. The transition is at $v = \sqrt q$.
+#
+# Now put a new site at the centre of each square. These sites form a second square lattice, and each of its edges crosses one edge of the first. The *dual set* $A^*$ consists of the new edges that cross a closed edge.
 #
 # > **Proposition: the criterion is exact on the square lattice.**
 # >
@@ -358,7 +360,7 @@ show_table(
 #
 # ## The critical density
 #
-# Many papers quote $\rho_c$ and not $z_c$. Ours counts all types together, with the range as the unit of length. It is harder to measure, because by Eq. (2) the mean density nears it only slowly, as $1/L$ for two types.
+# Many papers quote $\rho_c$ and not $z_c$. Our density counts all types together, with the range as the unit of length. It is harder to measure, because by Eq. (2) the mean density nears it only slowly, as $1/L$ for two types.
 #
 # Duality again suggests a remedy. On the lattice, the share of open edges plays the part of the density. Duality swaps open edges with closed ones, and configurations that do not wrap with those that wrap both ways.
 # So the mean shares in those two classes average to exactly $1/2$, which is the critical value, on a torus of any size. We take the same *midpoint* at $z_L$: the average of the mean density given no wrapping, and of that given wrapping both ways.
@@ -428,7 +430,7 @@ show_table(
 # \frac{1}{\nu} = 3 - \frac{6}{g}, \qquad D = \frac{(g + 2)(g + 6)}{8g}, \qquad \omega = \frac{16}{g} - 4. \tag{6}
 # $$
 #
-# The method also gives the probabilities of wrapping both ways, one way and not at all at $z_c$ <cite title="arguin2001">[Arguin 2002]</cite>. They add up to 1 and obey Eq. (4), which leaves one free number. We take it to be $P_1$, the probability of wrapping in exactly one direction, and measure it at $z_L$.
+# The method also gives the probabilities of wrapping both ways, one way and not at all at $z_c$ <cite title="arguin2001">[Arguin 2002]</cite>. They add up to 1 and obey Eq. (4), so any one of them fixes the other two. We use $P_1$, the probability of wrapping in exactly one direction, and measure it at $z_L$.
 # Such wrapping needs contour lines that run round the torus, and a stiffer surface has fewer of those. By Eq. (5) the stiffness rises with $q$, so $P_1$ falls.
 #
 # Equation (5) has no real solution for $q > 4$, just where the lattice's transition turns first order. [The chapter on four types and five](four_and_five.ipynb) starts from that fact.
@@ -529,7 +531,7 @@ quote(
 #
 # | $\omega$ | Its origin | Where it shows |
 # |---|---|---|
-# | 4/3 | The correction of Eq. (6). It is named after *dilution*, since leaving some sites of a lattice empty changes its strength. | In properties of the clusters, such as $P_1$. It is believed to be absent from quantities that need only the types. |
+# | 4/3 | The correction of Eq. (6). It is called the *dilution* correction, because one can change its size by leaving some sites of the lattice empty. | In properties of the clusters, such as $P_1$. It is believed to be absent from quantities that need only the types. |
 # | 7/4 | Short distances add a constant to the susceptibility, beside its leading term $L^{7/4}$. | In the moments of $M$, and so in the Binder ratio and $\xi_L$. |
 # | 2 | The leading correction of the Ising model's own field theory <cite title="caselle2002">[Caselle 2002]</cite>. | In any quantity, but usually hidden by a slower term. |
 #

@@ -234,7 +234,7 @@ quote(complex_place=f"{place.real:.3f} ± {abs(place.imag):.3f}i")
 # \frac{dP_1}{d \ln L} = -\varepsilon - a \, (P_1 - P_*)^2, \qquad a > 0, \quad \varepsilon \propto q - 4 . \tag{4}
 # $$
 #
-# The top of the parabola is at $P_*$. For $q < 4$ the parabola has two zeros. For $q = 4$ it just touches zero. For $q > 4$ it misses zero, and the fixed points become complex numbers; those of five types lie at $P_1$ = <span title="complex_place">0.134 ± 0.076i</span>.
+# The top of the parabola is at $P_*$. For $q < 4$ the parabola has two zeros. For $q = 4$ it just touches zero. For $q > 4$ it misses zero. Eq. (3) then has complex solutions $g$, and Arguin's formula turns them into complex fixed points. Those of five types lie at $P_1$ = <span title="complex_place">0.134 ± 0.076i</span>.
 # No box can reach them, so the transition is of first order. But if $\varepsilon$ is small, the flow almost stops near $P_*$, and the model looks nearly critical over a long range of sizes.
 # This slow flow is called *walking* <cite title="gorbenko2018">[Gorbenko 2018]</cite>.
 #

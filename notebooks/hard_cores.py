@@ -129,13 +129,12 @@ with claim("both relays give the density of Tonks's gas"):
 #
 # As for any process of arrivals, the probability density of the new particles and their times is the product of their rates, times the probability $e^{-\iint h}$ that nothing else arrives. (The integral is over the block and over the time.)
 # That product contains each pair within $Y$ once, from the arrival of the later of the two. It contains a pair $x, y$ if $t_x > t_y$.
-# So the whole history, of the old particles and the new, has a density in proportion to
+# As the reference measure, take a Poisson process for $X$ and an independent one for $Y$, and give each particle a uniform time.
+# Then the whole history, of the old particles and the new, has a density in proportion to
 #
 # $$
-# e^{-U(X)} \prod_{x \in X} \tilde z(x) \; \cdot \; e^{-U(Y)} \prod_{y \in Y} \tilde z(y) \; \cdot \prod_{t_x > t_y} e^{-\psi(x - y)/T} \; \cdot \; e^{-\iint h} ,
+# e^{-U(X)} \prod_{x \in X} \tilde z(x) \; \cdot \; e^{-U(Y)} \prod_{y \in Y} \tilde z(y) \; \cdot \prod_{t_x > t_y} e^{-\psi(x - y)/T} \; \cdot \; e^{-\iint h} .
 # $$
-#
-# relative to two independent Poisson processes with uniform times.
 #
 # Now play it backwards, so that each $y$ leaves at $1 - t_y$ and each $x$ arrives at $1 - t_x$. The weights of $X$ and of $Y$ change places. The product over the pairs $x, y$ stays the same, since the same pairs are at some time present together.
 # So does $e^{-\iint h}$, since the particles present at $1 - t$ are now those that were present at $t$. Uniform times remain uniform. So the history is as probable backwards as forwards. $\square$
@@ -327,8 +326,8 @@ quote(
 # But the shift is small. For comparison, doubling the box from $L = 8$ lowers the $P_1$ of four types by <span title="one_doubling">0.0125(5)</span>. So the rise may be no more than a correction to scaling.
 #
 # The second test has no free parameter. We write its $\chi^2$ and the number of degrees of freedom as a fraction, χ²/dof. Four types pass it, with χ²/dof = <span title="fit_four">1.6/6</span>.
-# **Five types miss the prediction**, with χ²/dof = <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above the level at which we reject a fit.
-# Where they miss, their $P_1$ falls too slowly, which again points away from first order.
+# **Five types follow the prediction only poorly**, with χ²/dof = <span title="fit_five">16.2/6</span> and a p-value of <span title="p_five">0.013</span>. That is only just above 0.01, the level at which we reject a fit.
+# Where they miss it, their $P_1$ falls too slowly, which again points away from first order.
 # A correction to scaling that depends on the core would explain the miss, as a fit at the end of this page shows, but our boxes are too small to confirm that.
 #
 # ## Answer
@@ -336,8 +335,8 @@ quote(
 # The relay lets the sweep sample a repulsion between all pairs, and it is exact. A hard core raises the critical activity steeply, and lowers the critical density.
 # With $\ell = 0.5$, two types demix at $z_c$ = <span title="half_plane">4.7620(17)</span> in the plane and at <span title="half_cube">1.378(3)</span> in three dimensions. Up to $\ell = 0.7$ they stay in the Ising class, as far as we can measure.
 #
-# Up to $\ell = 0.6$, four and five types in the plane have almost the same $P_1$ as point particles. Four types also follow the predicted step scaling, but five types miss it, in the direction of a weaker transition.
-# We expect both to keep their order, but have not shown it. All this is at $T = 0$, and it says nothing of larger cores, for which demixing comes close to freezing.
+# Up to $\ell = 0.6$, four and five types in the plane have almost the same $P_1$ as point particles. Four types also follow the predicted step scaling, but five types come close to failing that test: they miss the prediction in the direction of a weaker transition.
+# We expect both to keep their order, but have not shown it. All this is at $T = 0$, and it says nothing of larger cores. Those demix only near the density at which hard discs form a crystal.
 #
 # ## Exercises
 
@@ -380,7 +379,7 @@ with claim("the simpler move is too dense"):
 # %% [markdown]
 # ## Error budgets and alternative fits
 #
-# **The critical points.** We extrapolate the pseudo-critical activities by the rules of [`cpotts locate`](../book/locate.md). For $\rho_c$ we read the density of each box at its own pseudo-critical activity.
+# **The critical points.** We extrapolate the pseudo-critical activities as [`cpotts locate`](../book/locate.md) does: we fit a drift as a power of $L$, and count the shift under other powers as error. For $\rho_c$ we read the density of each box at its own pseudo-critical activity.
 # By [finite-size scaling](finite_size_scaling.ipynb) it nears its limit as $L^{1/\nu - d}$, so with one correction to scaling the fit function is
 #
 # $$
@@ -454,7 +453,7 @@ quote(
 # **The universal numbers.** Each is fitted with one correction $L^{-\omega}$. No fit is rejected, and together they have $\chi^2$ per degree of freedom = <span title="class_fits">130.3/112</span>.
 # In the plane, the $P_1$ of the seven cores scatter rather widely about their mean, with <span title="scatter">15.5/6</span> and a p-value of <span title="p_scatter">0.017</span>. The scatter of the other five quantities has p-values above 0.05. We enlarge the error of each mean by any excess of scatter.
 #
-# **Step scaling.** Corrections to scaling are not universal, so a core may have its own. After seeing that five types miss the prediction, we added a term in $1/L^2$ with a free coefficient for each core.
+# **Step scaling.** Corrections to scaling are not universal, so a core may have its own. After seeing how poorly five types follow the prediction, we added a term in $1/L^2$ with a free coefficient for each core.
 # The data accept that, with $\chi^2$ per degree of freedom = <span title="refitted_four">1.5/4</span> for four types and <span title="refitted_five">5.6/4</span> for five.
 # But the test is weak in either form. Most of the marks lie beyond the data to which the step-scaling functions were fitted, and we have left out the errors of those functions.
 #

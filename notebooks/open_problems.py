@@ -56,10 +56,10 @@ for ax, z in zip(axes, activities, strict=True):
 plt.show()
 
 # %% [markdown]
-# **Figure.** Ten types at $T = 0$ between two unlike walls, far above $z_c$ and just above it.
+# **Figure.** Ten types at $T = 0$ between two unlike walls, far above $z_c$ and just above it. The interface is free to wander, and on the left it happens to lie near a wall.
 #
 # Near $z_c$, small clusters of the other types do gather between the two phases, in a ragged layer. To measure its thickness, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
-# So the slit with the layer holds fewer particles. The difference per unit length of the interface is called the *negative surface excess*. If the layer's thickness $w$ is large, it is about $w \, \Delta\rho$.
+# So the slit with the layer holds fewer particles. We count the missing particles per unit length of the interface. This positive number is called the *negative surface excess*, since an excess would be a gain. If the layer's thickness $w$ is large, it is about $w \, \Delta\rho$.
 #
 # A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts only the eight types that neither wall favours. It is the number of their particles between unlike walls, less that between like walls, again per unit length.
 
@@ -135,7 +135,7 @@ quote(
 # %% [markdown]
 # Above $z_c$ the layer levels off as the slit gets wider. At $z_c$ it keeps growing with the slit, as far as we have looked. That points to wetting, but for three reasons it does not show it.
 #
-# - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb), which is <span title="length">9.0(21)</span> for ten types. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
+# - **The slits are short.** Their length is only a few times the [correlation length at coexistence](four_and_five.ipynb). For ten types, the tension gives that length as $1 / (2\sigma)$ = <span title="length">9.0(21)</span>. The two edges of the layer might attract each other weakly, and only a longer slit would show that.
 # - **The runs are short.** In the widest slit, the number of particles has an autocorrelation time of roughly <span title="tau">1100</span> sweeps. Ordered and disordered starts do give the same mean number of particles. But the layer's position in the slit changes more slowly still. We do not know how much error that adds, and the error bars also leave out the uncertainty of $z_c$.
 # - **The two measures disagree.** In a long slit, theory makes the thickness of the layer proportional to $(z - z_c)^{-1/3}$, and lattice studies confirm that <cite title="carlon1999">[Carlon 1999]</cite>. If we leave out the activity that is farthest from $z_c$, the negative surface excess does have the power <span title="excess_power">-0.352(13)</span>. But the net adsorption, which we have only in a narrower slit and at two activities above $z_c$, has the power <span title="adsorbed_power">-0.81(4)</span>.
 #   The two powers must agree once the layer is thick. So our layer is too thin, and the first power may match the theory by accident.
@@ -157,7 +157,7 @@ quote(
 #
 # **Why do we differ from Vink in three dimensions?** [The difference](widom_rowlinson.ipynb) is small, but it is several times our error. A third determination would help, for instance by crossings of the Binder ratio in cubes of side 16 to 64, with `cluster_moments=True`.
 #
-# **Does a hard core change the order?** [An appendix](hard_cores.ipynb) gives all particles a hard core, so that like ones cannot come close either. In small boxes that hardly changes the $P_1$ of four or five types. But for five types, $P_1$ falls more slowly than the step-scaling function of point particles predicts. Larger boxes would tell whether that is only a correction to scaling.
+# **Does a hard core change the order?** [An appendix](hard_cores.ipynb) gives all particles a hard core, so that like ones cannot come close either. In small boxes that hardly changes the $P_1$ of four or five types. But there is a hint that the $P_1$ of five types falls more slowly than the step-scaling function of point particles predicts. Larger boxes would tell whether that is only a correction to scaling.
 #
 # **Why are some iterations of the invaded-cluster algorithm so long?** We [suspect](papers_table.ipynb) that the other types leave only a narrow neck for the wrapping cluster. You could stop at the longest iterations, and draw the space that is left free.
 #
@@ -181,11 +181,11 @@ quote(
 # %% [markdown]
 # ### Exercise: the power one third
 #
-# Suppose that the layer has the thickness $w$, and that $z - z_c$ is small. Its bulk then costs a free energy proportional to $(z - z_c) \, w$ per unit length. Its two edges are random walks that may not cross. How much does that cost, and which $w$ is the cheapest?
+# Suppose that the layer has the thickness $w$, and that $z - z_c$ is small. Its bulk then costs a free energy proportional to $(z - z_c) \, w$ per unit length. Its two edges are random walks that may not cross. Each time that they meet, they lose an entropy of order 1. How often do they meet, and which $w$ is the cheapest?
 #
 # <details><summary>Solution</summary>
 #
-# Two random walks that are $w$ apart meet after a length of order $w^2$, and each meeting costs an entropy of order 1. So the cost per unit length is $a \, (z - z_c) \, w + b / w^2$, with constants $a$ and $b$. That is least at $w \propto (z - z_c)^{-1/3}$.
+# Two random walks that are $w$ apart meet after a length of order $w^2$. So the cost per unit length is $a \, (z - z_c) \, w + b / w^2$, with constants $a$ and $b$. That is least at $w \propto (z - z_c)^{-1/3}$.
 #
 # </details>
 

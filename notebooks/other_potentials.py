@@ -204,7 +204,7 @@ ax.legend(loc="lower right")
 plt.show()
 
 # %% [markdown]
-# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. Below the dotted line we expect first order. The grey band spans the values of the step potential at $T = 0$, from $L = 8$ to 32. Far to the left the shoulder vanishes, and leaves that same step in a box that is $8 / \ell$ ranges wide. So the curves of both cores must return to the band. For the smaller core, our runs stop before that happens.
+# **Figure.** $P_1$ of four types at $L = 8$ against the shoulder's energy, for two diameters of the core and for none. Below the dotted line we expect first order. The grey band spans the values of the step potential at $T = 0$, from $L = 8$ to 32. Far to the left only the core remains. It is a step of range $\ell$, so our box of side 8 acts as a box of side 16 or 32. So the curves of both cores must return to the band. For the smaller core, our runs stop before that happens.
 
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
@@ -399,7 +399,7 @@ with claim("the dilute gas gives the excluded area"):
 # %% [markdown]
 # ## Error budgets and further checks
 #
-# **The fits.** We found each transition roughly with [`cpotts locate --potential`](../book/own_model.md), and then made the archived runs there. The errors of $z_c$ include the extrapolation in $L$, by [the rules of that command](../book/locate.md).
+# **The fits.** We found each transition roughly with [`cpotts locate --potential`](../book/own_model.md), and then made the archived runs there. The errors of $z_c$ include the extrapolation in $L$, by [the rules of that command](../book/locate.md): it fits a drift as a power of $L$, and counts the shift under other powers as error.
 # They hold for the ramp as the kernel stores it, which is as a staircase of 256 steps. $P_1$, $\nu$ and $D$ are fitted with one correction $L^{-\omega}$, where $\omega$ is the Coulomb gas's value, as in [finite-size scaling](finite_size_scaling.ipynb).
 # The error of $P_1$ includes the shift on leaving out the smallest box. Each fraction in the table is $\chi^2$ over the number of degrees of freedom, and no fit is rejected.
 

@@ -27,7 +27,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from cpotts_study.book_data import DATA, papers_table
+from cpotts_study.book_data import DATA, papers_table, published
 from cpotts_study.site.figures import COLOURS, show_table, use_style
 from cpotts_study.site.prose import claim, quote
 
@@ -48,6 +48,7 @@ def value(quantity, q, T=0, d=2):
 
 quote(
     two=value("z_c", 2),
+    invaded=published("invaded_160"),
     jump=value("jump", 10),
     length=value("length", 5),
     four=value("tricritical_T", 4),
@@ -77,17 +78,21 @@ with claim("each of the paper's values holds within its error bound"):
 # We use the paper's cluster algorithm, which redraws every particle in each step. Its *clusters* are those of Fortuin and Kasteleyn: like particles within the range are joined with probability $1 - e^{-1/T}$.
 # We have [checked our program](validation.ipynb) against exact solutions, another program, and exact samples from coupling from the past.
 #
-# Up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
-# We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
+# In the plane and up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
+# On the square lattice, duality makes this condition exact in a box of any size. At a first-order transition, the factor $q$ counts the ordered phases.
+# We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. The critical density is the midpoint of the mean densities without wrapping and with wrapping both ways. For two types in three dimensions, we use the crossings of a wrapping probability.
+#
+# For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
 #
 # A weak first-order transition can look continuous in every box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
 # It tends to a positive constant at a continuous transition, and to 0 at a first-order one. In our boxes, its change when $L$ doubles depends only on $q$ and on $P_1$ itself, apart from a correction that fades as $1/L^2$.
 # We assume that this stays true in larger boxes. Applying the change again and again then gives the *flow* of $P_1$, up to a box of any size.
+# A higher temperature lowers $P_1$, so small warm boxes show us the part of the flow that large cold ones would reach. The order changes at the temperature at which $P_1$ has the value of the lattice's tricritical point.
 #
 # ## Findings
 #
 # **The paper's critical activities hold.** It gives eleven, and each agrees with ours within its error bound. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
-# An earlier study, which used the invaded-cluster algorithm, found a higher value in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
+# An earlier study, which used the invaded-cluster algorithm, found <span title="invaded">1.7262(4)</span> in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
 
 # %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
 # Draw the figure.
@@ -114,7 +119,7 @@ plt.show()
 # Step scaling supports its conclusion all the same, because each doubling lowers the $P_1$ of five types, so that it flows to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
 #
 # We define $\xi$ as $1 / (2\sigma)$, where $\sigma$ is the interface tension. It marks a gradual crossover, and the distribution of the density has two shallow peaks already in much smaller boxes.
-# Step scaling gives only ratios of such lengths, so we calibrate them by the exact $\xi$ of the lattice model. A direct measurement at a higher temperature confirms that calibration, but only to about a fifth.
+# Step scaling gives only the ratios of $\xi$ between temperatures, so we fix the scale by the exact $\xi$ of the lattice model. A direct measurement at a higher temperature confirms that calibration, but only to about a fifth.
 #
 # For four types, our data cannot tell whether $P_1$ stops at a positive value, or only slows down there and then falls to 0. We assume that it stops, as it does on the lattice, and then the transition is continuous.
 #
@@ -144,13 +149,13 @@ plt.show()
 # %% [markdown]
 # **Figure.** Left: the order of the transition in the plane, for up to ten types. At about half of the points it is inferred from $P_1$, and not seen directly. The middle star has $q = 3.5$, since the model of the clusters allows any real $q$. Right: the correlation length at coexistence of five types, in units of the range.
 #
-# **Two types behave as a fluid of the Ising class.** If we look at only one of them, the two ordered phases are a liquid and its vapour. The difference of their densities vanishes with the Ising model's exponent, and the mean of their densities fits the singular term that theory predicts.
+# **Two types behave as a fluid of the Ising class.** If we look at only one of them, the two ordered phases are a liquid and its vapour. The difference of their densities vanishes with the Ising model's exponent, and the mean of their densities has the predicted singular term $t \ln t$, where $t = z / z_c - 1$.
 # At $T = 0$ the tension between them rises from zero with the slope $d\sigma/dz$ = <span title="slope">0.9740(26)</span>, if we assume the Ising model's scaling function.
 #
 # **In three dimensions** at $T = 0$, two types order at $z_c$ = <span title="cube_two">0.93756(7)</span>. That is slightly below the value of Vink <cite title="vink2006">[Vink 2006]</cite>, for a reason that we have not found. The density rises so steeply beyond $z_c$ that this difference could also explain why his critical density is higher than ours. Three types in three dimensions have a weak first-order transition, at $z_c$ = <span title="cube_three">1.14634(15)</span>.
 #
 # **Other potentials mostly keep the universality class.** For two and three types we see no change of the class with other repulsions, nor for two types when all particles have a hard core.
-# Four types are the exception. Their transition can be of first order if unlike particles have a small hard core with a soft repulsion round it.
+# For four types the order depends on the potential. If unlike particles have a small hard core inside a soft repulsion, heating makes the transition first order, and further heating appears to make it continuous again.
 #
 # ## The final values
 #
@@ -205,7 +210,7 @@ show_table(rows)
 #
 # Nothing on this page is proved. Every value is an extrapolation from finite boxes, and the table names what it rests on.
 #
-# - **No slower drift.** The estimates of successive boxes approach their limit with the power of $L$ that we fit, and no slower drift sets in beyond our largest box.
+# - **No slower drift.** The estimates of successive boxes approach their limit as a power of $L$, which we choose and then vary to estimate the error. No slower drift sets in beyond our largest box.
 # - **Pure phases.** Each phase lasts for a whole run, even close to $z_c$, in a box that is large compared with its correlation length.
 # - **Large enough boxes.** Our largest boxes already hold two separate phases with flat interfaces. That is only roughly true, and least so where the tension is small. Larger boxes could move these values by more than their errors.
 # - **The lattice's flow.** The step scaling that we measured up to $L = 64$, and tested once at 128, goes on in larger boxes. It is also that of the lattice Potts model. Without this second assumption, the errors are several times as large.

@@ -308,7 +308,7 @@ with claim("the weights turn q types into rq"):
 # Now rename each type $a$ as $q + 1 - a$, which puts the scan back in its usual order. The rules for colouring, redrawing and joining do not change, since they ask only whether two types are equal.
 # Nor do $G$ and $G'$, which have no types. So $(G', G)$ has the law of $(G, G')$.
 #
-# Finally, let $G$ have the law $\chi_W$, and write $W$ and $W'$ for the weights of the two graphs. Starting from $\chi_W$ multiplies the symmetric law that we have just found by $W$, and accepting the move multiplies it by $\min(1, W' / W)$.
+# Finally, let $G$ have the law $\chi_W$, and write $W$ and $W'$ for the weights of the two graphs. We have just shown that the law of $(G, G')$ is symmetric. Starting from $\chi_W$ multiplies that law by $W$, and accepting the move multiplies it by $\min(1, W' / W)$.
 # The product of these factors is $\min(W, W')$. That is symmetric too, so detailed balance holds. $\square$
 #
 # The proof shows where care is needed. It is the graph *without* its types that moves reversibly. After a rejection the old graph must therefore get new types, as it does in our code.
@@ -398,7 +398,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The distribution of the density, at the activity where order and disorder are equally probable. The bands, where they can be seen, are one standard error.
 #
-# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the mean height of the two peaks to the minimum between them. Recall that half-way between the peaks each phase fills a strip.
+# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the mean height of the two peaks to the minimum between them. Here we read it half-way between the peaks, where each phase fills a strip. (The minimum of fifty types lies a little further left, and is deeper.)
 # The two pressures are equal, so this costs nothing in the bulk, and only the two interfaces of length $L$ count.
 #
 # The free energy of an interface per unit length is the *interface tension* $\sigma$. Like the pressure, we measure it in units of $T$. So in a large box
@@ -417,7 +417,7 @@ plt.show()
 # $$
 #
 # The factor $L$ comes from a physicist's argument, not from a proof. Each of the two interfaces can lie anywhere, which gives $L^2$.
-# But each is also a random walk that must meet itself after going round the torus, which costs $L^{-1/2}$ twice.
+# But each is also a random walk that must meet itself after going round the torus, and that costs a factor $L^{-1/2}$ for each interface.
 # Eq. (9) will matter in the next chapter: at a first-order transition $P_1$ falls to zero as the box grows, whereas at a continuous one it tends to a constant.
 
 # %% tags=["remove-input"] figure="tension" campaigns=["bottleneck"] alt="For each of 10 and 50 types, two pairs of nearly straight and nearly parallel rising lines. They are steeper at T = 0.5 than at T = 0."

@@ -225,7 +225,7 @@ with claim("the plain solution of the mean-field equations is the library's"):
 # %% [markdown]
 # For two types the lead grows from zero at $\lambda = e$, so the transition is continuous. For three or more the curve of ordered solutions bends backwards, and the lead has to jump.
 #
-# The difference is one of symmetry. With two types, a lead of $-w$ is just a lead of $w$ for the other type, so $\lambda$ is an even function of $w$, and the curve in the figure leaves the axis at a right angle. With three types, one type ahead of two is not the same as one type behind two. Nothing then forbids a term
+# The difference is one of symmetry. With two types, a lead of $-w$ is just a lead of $w$ for the other type, so $\lambda$ is an even function of $w$, and the curve in the figure leaves the axis at a right angle. With three types, a lead of $w$ gives one common type and two rare ones, whereas a lead of $-w$ gives one rare type and two common ones. Nothing then forbids a term
 # that is linear in $w$, and indeed $\ln \lambda = (q - 1) - (q - 2) w / 2 + \dots$. The minus sign is what bends the curve backwards. So **mean-field theory has a first-order transition for every $q > 2$**.
 #
 # ## The tricritical temperature
@@ -342,7 +342,7 @@ with claim("the exponents are the tricritical ones"):
     assert measured[0].sigmas_from(1 / nu) > 4 and measured[0].sigmas_from(2) < -4
 
 # %% [markdown]
-# All three agree with the tricritical values. In particular, $y_1$ is neither the critical value nor the 2 of a first-order transition.
+# All three agree with the tricritical values. In particular, $y_1$ differs from the critical value. It also differs from 2, its value at a first-order transition, where the slope grows as the volume.
 # On the lattice, such points occur in the Potts model with empty sites, for which Nienhuis, Berker, Riedel and Schick conjectured the exponents <cite title="nienhuis1979">[Nienhuis 1979]</cite>.
 #
 # ## The phase diagram
@@ -432,7 +432,7 @@ quote(
 # The lattice Potts model behaves in the same way when each spin is coupled to more neighbours, and that too is proved for a long enough range <cite title="gobron2006">[Gobron 2006]</cite>. Simulations find that four colours turn first order beyond <span title="lattice_four">16</span> neighbours, and three near <span title="lattice_three">80</span>
 # <cite title="qian2016">[Qian 2016]</cite>; see also <cite title="sarkanych2025">[Sarkanych 2025]</cite>. At our tricritical points the number of particles within range of a point is <span title="four">about 8</span> for four types, and <span title="three">about 20</span> for three. We need fewer neighbours than the lattice, perhaps because here the density can jump as well.
 #
-# The earlier result that is nearest to ours concerns the Widom–Rowlinson model on the square lattice. With a hard repulsion its transition seems to be of first order from five types on <cite title="lebowitz1997">[Lebowitz 1997]</cite>. Krčmár and Šamaj softened the
+# The earlier result that is nearest to ours concerns the Widom–Rowlinson model on the square lattice. There each site is empty or holds one particle, and unlike neighbours repel. With a hard repulsion its transition seems to be of first order from five types on <cite title="lebowitz1997">[Lebowitz 1997]</cite>. Krčmár and Šamaj softened the
 # repulsion, and their results indicate that four types turn first order at any finite strength <cite title="krcmar2016">[Krčmár 2016]</cite>. That would put $T_t$ at 0, whereas ours is well above it. In the continuum, Sun and others simulated a few temperatures above 0, and report
 # behaviour like that of the lattice Potts model <cite title="sun2000">[Sun 2000]</cite>. We have found no earlier value of $T_t$ in the continuum. For most of these earlier studies, however, we have seen only the abstract.
 #

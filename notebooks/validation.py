@@ -327,7 +327,7 @@ def perfect_sample(z, L, seed):
     back, attempts = 2, []
     while True:
         chains = [candidates(0, back), np.empty((0, 2))]  # type 0: upper and lower
-        attempts.append([])
+        attempts.append([[len(zeros) for zeros in chains]])
         for t in range(back - 1, 0, -1):
             chains = [redraw(0, t, redraw(1, t, zeros)) for zeros in chains]
             attempts[-1].append([len(zeros) for zeros in chains])
@@ -343,9 +343,9 @@ print(f"a perfect sample with {len(zeros)} and {len(ones)} particles")
 # %% tags=["remove-input"] figure="closing-in" campaigns=[] alt="Pairs of jagged curves that start far apart, at different times before the present. The pair that starts earliest closes up and goes on as one curve."
 # Draw the last three attempts.
 fig, ax = plt.subplots(figsize=(7.2, 3))
-for counts, colour in zip(attempts[::-1], COLOURS[:3], strict=False):
-    times, (upper, lower) = np.arange(-len(counts), 0) + 1, np.transpose(counts)
-    label = f"from {len(counts) + 1} sweeps back"
+for counts, colour in zip(attempts[-3:], COLOURS[2::-1], strict=False):
+    times, (upper, lower) = np.arange(-len(counts), 0), np.transpose(counts)
+    label = f"from {len(counts)} sweeps back"
     ax.fill_between(times, lower, upper, color=colour, alpha=0.25, lw=0, label=label)
     ax.plot(times, upper, times, lower, color=colour, linewidth=0.8)
 ax.set(xlabel="sweep, counted from the present", ylabel="particles of type 0")
@@ -355,7 +355,7 @@ with claim("the chains stay in order"):
 plt.show()
 
 # %% [markdown]
-# **Figure.** Three attempts at $z = 1.3$ and $L = 8$. The two edges of each band are the upper and the lower chain. Only the pair that starts furthest back has time to meet before the present.
+# **Figure.** The last three attempts at $z = 1.3$ and $L = 8$. The two edges of each band are the upper and the lower chain. Only the pair that starts furthest back has time to meet before the present.
 #
 # [`cpotts.perfect_samples`](../book/perfect.md) does the same in compiled code, at any temperature. With it we can test the cluster algorithm at the critical point, where equilibration is most in doubt. We compare the distribution of $N$ in a box of side 6. The column "known" has the perfect samples.
 

@@ -175,7 +175,7 @@ with claim("the compressibility on the Kertész line does not grow with the box"
 quote(discs=f"{discs.value:.3f}")
 
 # %% [markdown]
-# The Kertész line is no phase transition of the fluid. If the density jumped there, the compressibility would grow in proportion to the volume. Within its errors, the compressibility stays the same when the box is doubled.
+# The Kertész line is no phase transition of the fluid. At a jump in density or at a critical point, the compressibility would grow with the box. But within its errors, it stays the same when the box is doubled.
 #
 # That supports a conjecture: that two phases coexist only on the diagonal. Dereudre and Houdebert have proved it for all activities outside a bounded region <cite title="dereudre2021">[Dereudre 2021]</cite>. Our runs try only a few points in that region, so they cannot settle it.
 #
@@ -246,7 +246,7 @@ quote(slope=slope, predicted=predicted, measured=measured.estimate)
 # The two methods agree. The tension vanishes linearly at the critical point, with the slope $\sigma' = d\sigma/dz$ = <span title="slope">0.9740(26)</span>. That value comes from wrapping on tori of side 8 to 64, and it assumes the Ising model's scaling function.
 # The tensions are in [tension.csv](data/tension.csv).
 #
-# Universality ties this slope to the coexistence curve. In Onsager's solution of the Ising model, the singular part of the pressure is $-\sigma^2 \ln \sigma / 4\pi$. Since $\rho = z \, dp/dz$, the constant in Eq. (2) must be $A = -(z_c \sigma')^2 / 2\pi$, which is <span title="predicted">-0.4464(24)</span>.
+# Universality ties this slope to the coexistence curve. In Onsager's solution of the Ising model, the singular part of the pressure is $-(\sigma^2 / 4\pi) \ln \sigma$. Put in $\sigma \approx \sigma' z_c t$, and use $\rho = z \, dp/dz$. That gives the term $A \, t \ln t$ of Eq. (2), with $A = -(z_c \sigma')^2 / (2\pi)$ = <span title="predicted">-0.4464(24)</span>.
 # The fit of the diameter, from other runs, gives $A$ = <span title="measured">-0.409(21)</span>. The two agree.
 #
 # ## Three dimensions
@@ -324,7 +324,7 @@ show_table({"source": k, "z_c": z, "ρ_c": rho} for k, (z, rho) in results.items
 
 # %% [markdown]
 # We disagree slightly with Vink. His activity, for which we saw no error bar, is <span title="z_apart">0.04%</span> higher than ours. So we checked ours in a second way, from the size of the largest cluster instead of from wrapping, and got the same value. We have not found the cause of the difference.
-# His higher density probably follows from his higher activity, because the density rises steeply beyond $z_c$. If we follow our fit of the coexistence curve's diameter to his activity, we get the total density <span title="at_vink">0.7484(4)</span>, which agrees with his value.
+# His higher density probably follows from his higher activity, because the density rises steeply beyond $z_c$. At his activity, our fit of the coexistence curve's diameter gives the total density <span title="at_vink">0.7484(4)</span>, which agrees with his value.
 #
 # ### Three types
 #
@@ -364,7 +364,7 @@ quote(
 # %% [markdown]
 # The barrier does grow as $2 \sigma L^2$, with the very small tension $\sigma$ = <span title="tension">0.000652(24)</span>. So three types have a weak first-order transition.
 # At such a transition we can again compare the probabilities of order and disorder, since the argument that counts the phases holds in any dimension. Extrapolating the pseudo-critical activities gives $z_c$ = <span title="three">1.14634(15)</span>, and the density jumps there from <span title="sparse">0.7807(6)</span> to <span title="dense">0.847(4)</span>.
-# The second density is the less certain, because even our largest cube often holds a slab of each phase.
+# The second density is the less certain. Even in our largest cube, many configurations that wrap also hold a slab of the disordered phase.
 #
 # ## Answer
 #
