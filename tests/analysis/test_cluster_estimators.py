@@ -35,18 +35,18 @@ def direct(model, frames):
 
 
 @pytest.mark.parametrize(
-    "model",
+    ("model", "every"),
     [
-        Model(2, 1.5, 0, 10),
-        Model(3, 1.9, 0.5, 8),
-        Model(5, 3.1, 1, (4, 8)),
-        Model(2, 0.9, 0.5, 4.5, 3),
+        (Model(2, 1.5, 0, 10), 2),
+        (Model(3, 1.9, 0.5, 8), 2),
+        (Model(5, 3.1, 1, (4, 8)), 16),  # near a first-order transition, so τ is long
+        (Model(2, 0.9, 0.5, 4.5, 3), 2),
     ],
     ids=str,
 )
-def test_they_agree_with_their_direct_forms(model):
-    found = improved(cpotts.simulate(model, 12_000, 100, seed=1, cluster_moments=True))
-    known = direct(model, cpotts.frames(model, 6000, 2, 100, seed=2))
+def test_they_agree_with_their_direct_forms(model, every):
+    found = improved(cpotts.simulate(model, 6000 * every, 100, seed=1, cluster_moments=True))
+    known = direct(model, cpotts.frames(model, 6000, every, 100, seed=2))
     assert all(abs(found[name].sigmas_from(known[name])) < 4 for name in NAMES)
     assert abs((found["binder_ratio"] * 1.15).sigmas_from(known["binder_ratio"])) > 4
 

@@ -141,9 +141,8 @@ def test_the_students_lab_is_current_and_gives_nothing_away():
     assert students == _lab.for_students(), "run make sync"
     text = "\n".join(cell.source for cell in students.cells)
     assert not re.search("solution|cpotts_study|<span", text, re.I) and not printed(students)
-    assert text.count("NotImplementedError") == STORED[_lab.SOLUTIONS].read_text("utf-8").count(
-        "BEGIN"
-    )
+    gaps = STORED[_lab.SOLUTIONS].read_text("utf-8").count("BEGIN SOLUTION")
+    assert text.count("raise NotImplementedError") == gaps
 
 
 @pytest.fixture(scope="module")
@@ -197,6 +196,6 @@ def test_jupyter_opens_a_pair_from_either_folder(root, folder, tmp_path):
         shutil.copy(NOTEBOOKS / name, tmp_path / "notebooks")
     server = jupytext.TextFileContentsManager(root_dir=str(tmp_path / root))
     opened = server.get(f"{folder}model.ipynb")["content"]
-    assert opened.metadata.jupytext.formats == "ipynb,py:percent"
+    assert f"{folder}model.py" in server.paired_notebooks
     folded = [[cell.metadata.get("jupyter") for cell in nb.cells] for nb in (opened, read("model"))]
     assert folded[0] == folded[1]

@@ -52,7 +52,7 @@ def test_birth_death_measurements(seed):
         (M(50, 3.6, L=30.7), 20, False),
         (M(3, 8, 1, 60), 3, False),
         (M(4, 200, L=3), 4, False),
-        (M(4, 0.2, L=50), 20, False),
+        (M(4, 0.15, L=50), 20, False),
     ],
     ids=str,
 )
@@ -60,7 +60,7 @@ def test_birth_death_measurements(seed):
 def test_shortcuts_change_no_bit(model, sweeps, large, start, sampler):
     tuned, plain, taken = tuned_and_plain(model, sweeps, 0, start, 1, sampler)
     assert_same(tuned, plain)
-    unsuited = model.z == 200 or (model.z, start) == (0.2, "ordered")  # crowded cells, or wide ones
+    unsuited = model.z == 200 or (model.z, start) == (0.15, "ordered")  # crowded cells, or wide ones
     covered = sampler == "systematic" and model.q >= 3 and not unsuited
     assert {"batches", "fans", "cover" if covered else "rows"} <= taken
     assert ("large rows" in taken, "large cover" in taken) == (large, large and covered)
