@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from cpotts.analysis.statistics import Estimate
-from cpotts_study import _sharing
 from cpotts_study.book_data import DATA, archived, papers_table
 from cpotts_study.paper import invasions, paper_runs
 from cpotts_study.paper.paper_procedure import Point
@@ -335,7 +334,7 @@ def _invaded_clusters() -> list[Claim]:
     ]
 
 
-@_sharing.cached
+@functools.cache
 def claims() -> dict[str, list[Claim]]:
     """Return all claims but those of Table 1, under "method", "phases" and "invaded"."""
     return {

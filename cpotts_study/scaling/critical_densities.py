@@ -11,7 +11,6 @@ from cpotts.analysis.exact import correction_exponent, critical_exponents
 from cpotts.analysis.fitting import Misfit, first_coefficient, linear_fit, with_rivals
 from cpotts.analysis.reweighting import Ensemble
 from cpotts.analysis.statistics import Array, Estimate
-from cpotts_study import _sharing
 from cpotts_study.scaling import critical_points
 
 CASES = tuple((q, T) for T in (0, 0.5) for q in (2, 3, 4))
@@ -37,7 +36,7 @@ def _sides(boxes: Sequence[Box]) -> Array:
     return np.array([box.L for box in boxes], float)
 
 
-@_sharing.cached
+@functools.cache
 def by_midpoint(q: float, T: float) -> tuple[Budget, Misfit]:
     """Fit the midpoints by ρ_c + a / L². Other fits change the power, or drop the smallest box."""
     boxes = critical_points.boxes(q, T)

@@ -18,7 +18,6 @@ from cpotts.analysis.statistics import (
     fit_line,
     fit_power,
 )
-from cpotts_study import _sharing
 from cpotts_study.book_data import archived
 from cpotts_study.scaling import _misfits
 from cpotts_study.scaling.cubes import (  # noqa: F401 (released names)
@@ -73,7 +72,7 @@ def _equal_pressures(campaign: str, q: int, T: float) -> Coexistence:
         return equal_pressures(runs)
 
 
-@_sharing.cached
+@functools.cache
 def coexistence(q: int, T: float) -> Coexistence:
     return _equal_pressures("pressure", q, T)
 
@@ -102,7 +101,7 @@ def by_pressures(q: int, T: float) -> Budget:
     return Budget(*found.z, math.hypot(found.quadrature_error, size_error(q, T)), "equal pressures")
 
 
-@_sharing.cached
+@functools.cache
 def best(q: float, T: float) -> Budget:
     """Return our best z_c in the plane, by whichever method has the smaller error."""
     budgets = []

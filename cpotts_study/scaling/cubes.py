@@ -13,7 +13,6 @@ from cpotts.analysis.reweighting import Ensemble, Histograms
 from cpotts.analysis.statistics import Array, Estimate, fit_line, fit_power, jackknife_error
 from cpotts.transitions.drift import _design, coexisting_densities, critical_activity
 from cpotts.transitions.order import judge
-from cpotts_study import _sharing
 from cpotts_study.book_data import archived, published
 from cpotts_study.scaling.flow import read_boxes
 
@@ -118,7 +117,7 @@ def fits() -> dict[str, CriticalFit]:
     }
 
 
-@_sharing.cached
+@functools.cache
 def three_dimensions() -> tuple[Budget, Budget]:
     """Return z_c and ρ_c for q = 2, T = 0, with the largest shift under any rival fit."""
     best, *rivals = fits().values()

@@ -12,7 +12,6 @@ from cpotts.analysis.fitting import linear_fit, propagated, with_rivals
 from cpotts.analysis.statistics import RELIABLE_LENGTH, Array, Estimate
 from cpotts.campaigns.archive import Archive
 from cpotts.transitions.boxes import BoxRuns
-from cpotts_study._sharing import shared
 from cpotts_study.book_data import archived
 
 CAMPAIGNS = ("balance", "flow", "fractional", "tricritical")
@@ -26,15 +25,9 @@ def _is_long(reading: Reading | None) -> bool:
     return reading is not None and reading.independent_samples >= RELIABLE_LENGTH
 
 
-def _reading(runs: Archive) -> Reading | None:
-    return shared(
-        f"reading of {[run.spec.name for run in runs]}", lambda: BoxRuns(tuple(runs)).reading
-    )
-
-
 def read_boxes(runs: Archive) -> list[Reading]:
     """Return what each box of one q and T shows at its pseudo-critical z, by rising L."""
-    found = {L: _reading(runs.select(L=L)) for L in runs.values("L")}
+    found = {L: BoxRuns(tuple(runs.select(L=L))).reading for L in runs.values("L")}
     if unread := [L for L, reading in found.items() if not _is_long(reading)]:
         raise ValueError(f"the runs at L = {unread} cross too rarely to be read: {runs[0].spec}")
     return [reading for reading in found.values() if reading]

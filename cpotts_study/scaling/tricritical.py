@@ -14,7 +14,6 @@ from cpotts.analysis.fitting import linear_fit, power_with_correction, propagate
 from cpotts.analysis.reweighting import Histograms
 from cpotts.analysis.statistics import Array, Estimate
 from cpotts.transitions.drift import critical_activity
-from cpotts_study import _sharing
 from cpotts_study.book_data import archived
 from cpotts_study.scaling import flow
 
@@ -117,7 +116,7 @@ def predicted(q: float, T: float, L: float, values: Array) -> float:
     return chance - math.exp(scale) * L**power * (math.log(T) - limit - drift * L**-options.power)
 
 
-@_sharing.cached
+@functools.cache
 def by_theory(q: float) -> Budget:
     """Return the T at which P₁ has the Coulomb gas's tricritical value."""
     data, fixed, (main, *alternatives) = _nearby(q), tricritical_wrapping(q)[1], OPTIONS.values()

@@ -4,21 +4,27 @@ MyST-NB alone would execute them one after another. Nothing is kept from one bui
 """
 
 import os
-import tempfile
+import threading
 from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 from typing import Any
 
 import nbclient
 import nbformat
+from jupyter_client import KernelManager
 from nbformat import NotebookNode
 from sphinx.errors import SphinxError
 
 from cpotts.formats._system import cores
-from cpotts_study import _sharing
 from cpotts_study.site.prose import STRICT
 
 _MOST_AT_ONCE = 4  # as in make test, to spare the memory
+_FRESH_START = """
+import os, matplotlib
+os.chdir({folder!r})
+matplotlib.rc_file_defaults()
+%reset -f
+"""
 
 
 class NotebookError(SphinxError):
@@ -30,37 +36,50 @@ def execute(
     folder: Path,
     timeout: int | None = None,
     strict: bool = True,
-    shared: str = "",
+    kernel: KernelManager | None = None,
 ) -> None:
-    """Run all cells in a folder. Unless ``strict``, a false claim only prints, as for a reader."""
-    settings = {STRICT: "1" if strict else "", _sharing.FOLDER: shared}
+    """Run all cells in a folder. Unless ``strict``, a false claim only prints, as for a reader.
+
+    A given kernel is left running.
+    """
     # The chapters leave no file open, and an orderly exit would take a second.
-    nbclient.NotebookClient(
-        notebook, timeout=timeout, record_timing=False, shutdown_kernel="immediate"
-    ).execute(cwd=str(folder), env=os.environ | settings)
-
-
-def _executed(path: Path, timeout: int, shared: str) -> str:
-    notebook = nbformat.read(path, nbformat.NO_CONVERT)
-    settings = notebook.metadata.setdefault("mystnb", NotebookNode())
-    if settings.get("execution_mode") != "off":
-        execute(notebook, path.parent, timeout, shared=shared)
-    settings["execution_mode"] = "off"  # not a second time
-    return nbformat.writes(notebook)
+    client = nbclient.NotebookClient(
+        notebook, kernel, timeout=timeout, record_timing=False, shutdown_kernel="immediate"
+    )
+    try:
+        client.execute(cwd=str(folder), env=os.environ | {STRICT: "1" if strict else ""})
+    finally:
+        if client.kc:
+            client.kc.stop_channels()
 
 
 class _Notebooks:
+    """Each thread keeps its Jupyter kernel, and so its imports and its analyses of the archives."""
+
     def __init__(self) -> None:
         # After Ctrl-C, Python would wait for a ThreadPoolExecutor to do all that are left.
         self.pool = ThreadPool(min(cores(), _MOST_AT_ONCE))
         self.begun: dict[str, AsyncResult[str]] = {}
-        self.shared = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self.kernels: dict[int, KernelManager] = {}
+
+    def _executed(self, path: Path, timeout: int) -> str:
+        notebook = nbformat.read(path, nbformat.NO_CONVERT)
+        settings = notebook.metadata.setdefault("mystnb", NotebookNode())
+        if settings.get("execution_mode") != "off":
+            new = KernelManager(client_class="jupyter_client.AsyncKernelClient")
+            kernel = self.kernels.setdefault(threading.get_ident(), new)
+            start = nbformat.v4.new_code_cell(_FRESH_START.format(folder=str(path.parent)))
+            notebook.cells.insert(0, start)
+            execute(notebook, path.parent, timeout, kernel=kernel)
+            del notebook.cells[0]
+        settings["execution_mode"] = "off"  # not a second time
+        return nbformat.writes(notebook)
 
     def begin(self, app: Any, environment: Any, pages: list[str]) -> None:
         for page in pages if app.config.nb_execution_mode == "force" else ():
             if (path := Path(environment.doc2path(page))).suffix == ".ipynb":
-                arguments = path, app.config.nb_execution_timeout, self.shared.name
-                self.begun[page] = self.pool.apply_async(_executed, arguments)
+                arguments = path, app.config.nb_execution_timeout
+                self.begun[page] = self.pool.apply_async(self._executed, arguments)
         pages.sort(key=lambda page: page in self.begun)
 
     def insert(self, _app: Any, page: str, source: list[str]) -> None:
@@ -73,7 +92,9 @@ class _Notebooks:
     def end(self, *_: Any) -> None:
         self.pool.terminate()
         self.pool.join()
-        self.shared.cleanup()
+        for kernel in self.kernels.values():
+            if kernel.has_kernel:
+                kernel.shutdown_kernel(now=True)
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -1,5 +1,7 @@
 """The book's notebooks are executed side by side, once in each build, and an error fails it."""
 
+import os
+
 import nbformat
 import pytest
 import yaml
@@ -67,9 +69,15 @@ def test_an_error_fails_the_build_unless_execution_is_off(build, capsys, mode, f
     assert ("broken" in error and "ZeroDivisionError" in error) == fails
 
 
-def test_an_analysis_is_shared_within_a_build_and_not_beyond(build, tmp_path, monkeypatch):
+def test_a_notebook_inherits_no_name_and_no_style(build, tmp_path, monkeypatch):
     monkeypatch.setattr(_execution, "cores", lambda: 1)
-    code = "from cpotts_study._sharing import shared; print('found by', shared('x', lambda: {!r}))"
-    for first in "one", "two":
-        assert build("force", a=code.format(first), b=code.format("the second")) == 0
-        assert f"found by {first}" in (tmp_path / "_build" / "text" / "b.txt").read_text()
+    code = """
+import matplotlib, os
+print("inherited:", "left" in globals(), matplotlib.rcParams["font.size"] == 3, os.getpid())
+left = matplotlib.rcParams["font.size"] = 3
+"""
+    assert build("force", a=code, b=code) == 0
+    pages = [(tmp_path / "_build" / "text" / f"{name}.txt").read_text() for name in "ab"]
+    assert pages[0] == pages[1] and "inherited: False False" in pages[1]
+    with pytest.raises(ProcessLookupError):  # their kernel ended with the build
+        os.kill(int(pages[1].split()[-1]), 0)
