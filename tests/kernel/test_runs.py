@@ -60,7 +60,7 @@ def test_birth_death_measurements(seed):
 def test_shortcuts_change_no_bit(model, sweeps, large, start, sampler):
     tuned, plain, taken = tuned_and_plain(model, sweeps, 0, start, 1, sampler)
     assert_same(tuned, plain)
-    unsuited = model.z == 200 or (model.z, start) == (0.15, "ordered")  # crowded cells, or wide ones
+    unsuited = model.z == 200 or (model.z, start) == (0.15, "ordered")  # crowded or wide cells
     covered = sampler == "systematic" and model.q >= 3 and not unsuited
     assert {"batches", "fans", "cover" if covered else "rows"} <= taken
     assert ("large rows" in taken, "large cover" in taken) == (large, large and covered)
