@@ -107,7 +107,7 @@ frames = list(cpotts.frames(model, 1000, every=5, burn_in=250, seed=1))
 for other in ("minority", "majority"):
     partial = cpotts.partial_rdf(model, frames, "minority", other, r_max=4, bins=20)
     right.errorbar(partial.r, *partial.g, label=f"minority and {other}")
-    print(other, partial.g.at[0])
+    print(f"at the smallest r, minority and {other} have g = {partial.g.at[0]}")
 right.set(xlabel="$r$", ylabel="$g(r)$", yscale="symlog")
 right.legend()
 plt.show()

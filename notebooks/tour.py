@@ -127,17 +127,17 @@ histograms.density(z - 0.05)
 # this probability hardly depends on $L$, so the curves of two boxes cross there. That is finite-size scaling at
 # its simplest.
 
-# %% figure="tour-crossing" campaigns=[] alt="Two rising curves of the chance of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."
+# %% figure="tour-crossing" campaigns=[] alt="Two rising curves of the probability of wrapping against z. That of the larger box is steeper, and they cross near z = 1.9."
 import matplotlib.pyplot as plt
 import numpy as np
 
-grid, chance = np.linspace(z - 0.2, z + 0.2, 81), {}
+grid, both = np.linspace(z - 0.2, z + 0.2, 81), {}
 fig, ax = plt.subplots(figsize=(6, 3.2))
 for L in (8, 16):
     histograms = cpotts.Histograms(runs.select(L=L))
-    chance[L] = histograms.wrapping(grid, 2).value
-    ax.plot(grid, chance[L], label=f"L = {L}")
-ax.set(xlabel="activity $z$", ylabel="chance of wrapping both ways")
+    both[L] = histograms.wrapping(grid, 2).value
+    ax.plot(grid, both[L], label=f"L = {L}")
+ax.set(xlabel="activity $z$", ylabel="probability of wrapping both ways")
 ax.legend()
 plt.show()
 
@@ -147,8 +147,8 @@ plt.show()
 # %% tags=["remove-cell"]
 # Numbers and checks for the text.
 with claim("the curves cross once, near z = 1.9"):
-    (before,) = np.flatnonzero(np.diff(chance[16] > chance[8]))
-    crossing = np.interp(0, (chance[16] - chance[8])[before:][:2], grid[before:][:2])
+    (before,) = np.flatnonzero(np.diff(both[16] > both[8]))
+    crossing = np.interp(0, (both[16] - both[8])[before:][:2], grid[before:][:2])
     quote(tour_crossing=f"{crossing:.2f}")
     assert round(crossing, 1) == 1.9
 

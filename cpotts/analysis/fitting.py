@@ -72,7 +72,9 @@ def corrected_limit(
 class Misfit(NamedTuple):
     """A fit's χ², and its degrees of freedom."""
 
+    #: The sum of the squared deviations, each in units of its error.
     chi_squared: float
+    #: The number of points less the number of parameters.
     freedom: int
 
     @property
