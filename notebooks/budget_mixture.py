@@ -189,7 +189,7 @@ quote(
 #
 # ## The formulas for the tension
 #
-# Near the Ising model's critical point, and seen from far away, an interface behaves as the path of a free particle of mass $\sigma$. Across a slit of width $b$, that particle has standing waves. Their wave numbers $k_n$ solve $k_n b + \arctan(k_n / \sigma) = n\pi$,
+# Read the direction along the slit as time. Near the Ising model's critical point, the sum over all shapes of an interface is then the path integral of a free quantum particle of mass $\sigma$, which moves between the walls. Its states are standing waves across the slit's width $b$. Their wave numbers $k_n$ solve $k_n b + \arctan(k_n / \sigma) = n\pi$,
 # and over a length $L$ each has the weight $e^{-L \sqrt{\sigma^2 + k_n^2}}$. Interfaces cannot cross, so each wave is used at most once. Unlike walls hold an odd number of interfaces, and like walls an even number. Therefore
 #
 # $$
@@ -269,7 +269,7 @@ show_table(
 #
 # ## Three types in three dimensions
 #
-# The pseudo-critical activities drift with $L$, and [`cpotts locate`](../book/locate.md#the-wrapping-balance) has three fit functions for that drift. Each supposes that at $z_c$ the logarithm of the odds of order misses $\ln q$ by an offset $\delta(L)$. Dividing $\delta(L)$ by the slope of that logarithm in $z$ gives the distance of the pseudo-critical activity from $z_c$.
+# The pseudo-critical activities drift with $L$, and [`cpotts locate`](../book/locate.md#the-wrapping-balance) has three fit functions for that drift. In a cube, the *odds of order* are the probability of wrapping in any direction, over that of not wrapping. Each fit supposes that at $z_c$ their logarithm misses $\ln q$ by an offset $\delta(L)$. Dividing $\delta(L)$ by the slope of that logarithm in $z$ gives the distance of the pseudo-critical activity from $z_c$.
 # We quote the first fit of the table, which is meant for a clear first-order transition. We began it at $L = 16$ after seeing the data. In the cube of side 12 the phases have not yet separated, and with that cube the fit is rejected.
 #
 # The other two fit functions can describe the cube of side 12 as well. One is meant for a weak first-order transition, and lets the offset fade with $P_1$, which in a cube is the probability of wrapping in some but not all directions. We designed it partly on these very cubes. The other is meant for a continuous transition, and has a constant and a slow power.

@@ -171,7 +171,7 @@ quote(
 # ## The tension
 #
 # The final tension is half the slope of a line through the barriers of the three largest boxes. To find a barrier we first smooth $P(N)$ slightly.
-# For $\ln P_{\rm peak}$ we then take the mean height of the two peaks of $\ln P$. For $P_{\rm min}$ we take the mean of $P$ over the middle fifth of the way between them.
+# For $\ln P_{\rm peak}$ we then take the mean height of the two peaks of $\ln P$. For $P_{\rm half}$ we take the mean of $P$ over the middle fifth of the way between them.
 #
 # There are three alternative fits. Two use fewer or more boxes, and the third uses $\ln(L / P_1)$ in place of the barrier. The largest shift among them is our systematic error. The errors in this table are statistical only.
 

@@ -209,6 +209,7 @@ quote(
 # The order of a point has one of three bases, which are also in the column `order_basis` of [phase_diagram.csv](data/phase_diagram.csv).
 #
 # - **Measured.** The point's own boxes show the order, by the [rules of the search](../book/locate.md). A continuous transition needs a single peak in the histogram of the density, and a $P_1$ that changes by less than <span title="settled">5%</span> when $L$ doubles, with two standard errors to spare.
+#   Since $P_1$ is also steady at a tricritical point, it must lie clearly above the value there. (Four types just below $T_t$ have a steady $P_1$, but their histograms have two shallow peaks.)
 #   A first-order transition needs two phases that last at equal pressures, or else a growing barrier, which we define after this list.
 # - **Flow.** The [step-scaling function of five types](four_and_five.ipynb) is negative, so their $P_1$ falls to 0 from wherever it starts. [The scorecard](budget_paper.ipynb#the-scorecard) calls this basis "extrapolated".
 # - **Comparison.** The order follows from comparing $P_1$ with the Coulomb gas's tricritical value. For three and four types, this means asking on which side of $T_t$ the point lies.

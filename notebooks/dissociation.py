@@ -275,9 +275,9 @@ quote(
 )
 
 # %% [markdown]
-# The bound drops below 1 at $q$ = <span title="useful">160</span>. The measured probability does decay as $1/q$. Multiplied
-# by $q$ it is <span title="at_100">3.547(11)</span> at $q = 100$, where the typical fragile cluster is a pair alone in the box.
-# It then rises, as pairs squeezed between two singletons take over, and settles: <span title="at_1e5">9.9(8)</span> at
+# The bound drops below 1 at $q$ = <span title="useful">160</span>. The measured probability does decay as $1/q$. Its product
+# with $q$ is <span title="at_100">3.547(11)</span> at $q = 100$, where the typical fragile cluster is a pair alone in the box.
+# This product then rises, as pairs squeezed between two singletons take over, and settles: <span title="at_1e5">9.9(8)</span> at
 # $q = 10^5$ and <span title="at_million">10.1(8)</span> at $q = 10^6$. These errors leave out the band in the figure, which is wider.
 # So the power of $q$ is right, and the constant is too
 # large by a factor of <span title="looseness">16 to 45</span>. In a larger box

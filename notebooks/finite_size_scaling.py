@@ -79,7 +79,7 @@ use_style()
 # Other quantities carry a power of $L$. The order parameter is $t^\beta$ times a function of $L / \xi$. Since $t^\beta = L^{-\beta/\nu} (t L^{1/\nu})^\beta$, it is also $L^{-\beta/\nu}$ times a function of $t L^{1/\nu}$.
 # So at $z_c$ the largest cluster has about $L^D$ particles, where $D = d - \beta/\nu$ is its *fractal dimension*.
 #
-# The same reasoning applies to $\ln Z$. It has a smooth part in proportion to the volume, and a part from the large scales that obeys Eq. (1). By [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble), the first derivative of $\ln Z / V$ in $z$ gives the density, and the second gives its slope.
+# The same reasoning applies to $\ln Z$. It has a smooth part in proportion to the volume, and a part from the large scales. Each region of size $\xi$ adds about 1 to that second part, which therefore depends only on $L / \xi$ and obeys Eq. (1). By [the fluctuation relation](model.ipynb#the-grand-canonical-ensemble), the first derivative of $\ln Z / V$ in $z$ gives the density, and the second gives its slope.
 # Each derivative of $f(t L^{1/\nu})$ brings a factor $L^{1/\nu}$, and the volume is $V = L^d$. At $z_c$, therefore,
 #
 # $$
@@ -533,7 +533,7 @@ quote(
 # |---|---|---|
 # | 4/3 | The correction of Eq. (6). It is called the *dilution* correction, because one can change its size by leaving some sites of the lattice empty. | In properties of the clusters, such as $P_1$. It is believed to be absent from quantities that need only the types. |
 # | 7/4 | Short distances add a constant to the susceptibility, beside its leading term $L^{7/4}$. | In the moments of $M$, and so in the Binder ratio and $\xi_L$. |
-# | 2 | The leading correction of the Ising model's own field theory <cite title="caselle2002">[Caselle 2002]</cite>. | In any quantity, but usually hidden by a slower term. |
+# | 2 | The leading correction to the free energy of the ordinary Ising model <cite title="caselle2002">[Caselle 2002]</cite>. | In any quantity, but usually hidden by a slower term. |
 #
 # The test above is made on clusters, so it uses 4/3. The choice hardly matters, because the corrections of two types are small. [Fits with the other two values](budget_scaling.ipynb) are equally good, and give the same results.
 #

@@ -238,7 +238,7 @@ quote(complex_place=f"{place.real:.3f} ± {abs(place.imag):.3f}i")
 # No box can reach them, so the transition is of first order. But if $\varepsilon$ is small, the flow almost stops near $P_*$, and the model looks nearly critical over a long range of sizes.
 # This slow flow is called *walking* <cite title="gorbenko2018">[Gorbenko 2018]</cite>.
 #
-# We can do a little better than a parabola. The Coulomb gas gives two zeros of $dP_1 / d \ln L$, real or complex, and the slope $y_2$ at each. These four numbers fix a cubic in $P_1$, which we put on the right side of Eq. (4).
+# We can do a little better than a parabola. The Coulomb gas gives two zeros of $dP_1 / d \ln L$, real or complex, and the slope $y_2$ at each. These four numbers fix a cubic in $P_1$, which we put on the right side of Eq. (4). (For four types the zeros coincide, and we take the limit of the cubic as $q \to 4$.)
 # Integrating that equation from $L$ to $2L$ predicts $f_q$ with no free parameter. The prediction is approximate, since the true function need not be a cubic.
 #
 # ## The measured step-scaling function

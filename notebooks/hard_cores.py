@@ -129,8 +129,8 @@ with claim("both relays give the density of Tonks's gas"):
 #
 # As for any process of arrivals, the probability density of the new particles and their times is the product of their rates, times the probability $e^{-\iint h}$ that nothing else arrives. (The integral is over the block and over the time.)
 # That product contains each pair within $Y$ once, from the arrival of the later of the two. It contains a pair $x, y$ if $t_x > t_y$.
-# As the reference measure, take a Poisson process for $X$ and an independent one for $Y$, and give each particle a uniform time.
-# Then the whole history, of the old particles and the new, has a density in proportion to
+# Write the probability of a whole history as a weight times $\lambda(dX) \, \lambda(dY)$, with the [Lebesgue–Poisson measure](model.ipynb#the-grand-canonical-ensemble) $\lambda$ and a uniform time for each particle.
+# That weight is in proportion to
 #
 # $$
 # e^{-U(X)} \prod_{x \in X} \tilde z(x) \; \cdot \; e^{-U(Y)} \prod_{y \in Y} \tilde z(y) \; \cdot \prod_{t_x > t_y} e^{-\psi(x - y)/T} \; \cdot \; e^{-\iint h} .
@@ -159,7 +159,8 @@ plt.show()
 # **Figure.** Two types with $\ell = 0.5$, near their critical point. The dark discs are the cores. The pale halos have diameter 1, and overlap only within a type.
 #
 # How does the critical point move as the core grows? For each of seven diameters we ran five boxes, from $L = 6$ to 24 in the plane and from $L = 4$ to 16 in three dimensions.
-# [Finite-size scaling](finite_size_scaling.ipynb) then gives $z_c$ and $\rho_c$. The fit for the density assumes the Ising exponents, which we test below.
+# [Finite-size scaling](finite_size_scaling.ipynb) then gives $z_c$ and $\rho_c$. In a cube, the pseudo-critical activity is the one at which wrapping in any direction is $q$ times as probable as no wrapping. That rule is not exact at a critical point, so the activity drifts with $L$, and we fit the drift.
+# The fit for the density assumes the Ising exponents, which we test below.
 
 # %% tags=["remove-input"] figure="core-critical" campaigns=["cores"] alt="Left: the critical activity rises ever faster with the core, more steeply in the plane. Right: the critical density falls, by a third in the plane and slightly in three dimensions."
 # Draw the figure.
@@ -336,7 +337,7 @@ quote(
 # With $\ell = 0.5$, two types demix at $z_c$ = <span title="half_plane">4.7620(17)</span> in the plane and at <span title="half_cube">1.378(3)</span> in three dimensions. Up to $\ell = 0.7$ they stay in the Ising class, as far as we can measure.
 #
 # Up to $\ell = 0.6$, four and five types in the plane have almost the same $P_1$ as point particles. Four types also follow the predicted step scaling, but five types come close to failing that test: they miss the prediction in the direction of a weaker transition.
-# We expect both to keep their order, but have not shown it. All this is at $T = 0$, and it says nothing of larger cores. Those demix only near the density at which hard discs form a crystal.
+# We expect both to keep their order, but have not shown it. All this is at $T = 0$, and it says nothing of larger cores. As $\ell$ approaches 1, the types demix only near the density at which hard discs form a crystal.
 #
 # ## Exercises
 

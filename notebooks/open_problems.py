@@ -59,7 +59,7 @@ plt.show()
 # **Figure.** Ten types at $T = 0$ between two unlike walls, far above $z_c$ and just above it. The interface is free to wander, and on the left it happens to lie near a wall.
 #
 # Near $z_c$, small clusters of the other types do gather between the two phases, in a ragged layer. To measure its thickness, we compare this slit with one whose walls are alike, and which therefore has no interface. The disordered phase is less dense than the ordered ones, by the jump $\Delta\rho$.
-# So the slit with the layer holds fewer particles. We count the missing particles per unit length of the interface. This positive number is called the *negative surface excess*, since an excess would be a gain. If the layer's thickness $w$ is large, it is about $w \, \Delta\rho$.
+# So the slit with the layer holds fewer particles. The number of particles that an interface adds per unit length is called its *surface excess*. Ours removes particles, so we change the sign and speak of the *negative surface excess*. A thick layer of thickness $w$ makes that about $w \, \Delta\rho$.
 #
 # A second measure is the *net adsorption* <cite title="selke1983">[Selke 1983]</cite>. It counts only the eight types that neither wall favours. It is the number of their particles between unlike walls, less that between like walls, again per unit length.
 

@@ -137,7 +137,7 @@ plt.show()
 # %% [markdown]
 # **Figure.** The paper's Figure 4: $\rho'$ for $q = 3$ at $T = 0$, averaged over both starts. The grey bands are estimates of $z_c$ by the invaded-cluster algorithm, to which we come below. We made these estimates ourselves, whereas the paper took its bands from earlier work.
 #
-# As the box grows, the peak becomes taller and narrower, and it moves up towards $z_c$. The paper takes its place in the largest box as the value. To the right of the peak there comes a point beyond which the two largest boxes agree, so the transition can hardly
+# As the box grows, the peak becomes taller and narrower, and it moves up towards $z_c$. The paper's value is the position of the peak in the largest box. To the right of the peak comes a last point of the grid at which the two largest boxes differ by more than two standard errors. Beyond it they agree, so the transition can hardly
 # lie further out. The distance to that point is the error bound, and we add one spacing of the grid to it.
 #
 # ### At a first-order transition: the window

@@ -192,8 +192,8 @@ show_table(rows)
 # In Eq. (2), $q$ is just a number, and nothing requires it to be whole. Two of
 # the samplers work with graphs alone:
 #
-# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with probability $1/q$, which is to delete one colour at random. It then draws that colour anew,
-#   which at $T = 0$ means a Poisson process in the room left by the rest. A sweep is $q$ updates, rounded up. This is the Chayes–Machta algorithm <cite title="chayes1998">[Chayes 1998]</cite>.
+# - `"random-scan"`, for $q \ge 1$. An update deletes each cluster with probability $1/q$, and draws new particles and edges in their place. For a whole $q$, that is the same as colouring the clusters and redrawing one colour.
+#   At $T = 0$ the new particles are a Poisson process in the room left by the rest. A sweep is $q$ updates, rounded up. This is the Chayes–Machta algorithm <cite title="chayes1998">[Chayes 1998]</cite>.
 # - `"birth-death"`, for any $q > 0$ at $T = 0$. It proposes to add, remove or move one particle
 #   and accepts by the Metropolis rule. It is slow, and shares no sampling logic with the others,
 #   which makes it their check.
@@ -320,7 +320,7 @@ plt.show()
 #
 # By $z\,q^{1 - m}$. Adding other particles first can raise $m$, by putting new clusters nearby,
 # or lower it, by joining those already there. So a fuller box makes a further particle sometimes
-# less likely and sometimes more. On the lattice, opening edges can only make another more likely.
+# less likely and sometimes more. On the lattice, adding edges can only make a further edge more likely.
 #
 # </details>
 

@@ -80,14 +80,14 @@ with claim("each of the paper's values holds within its error bound"):
 #
 # In the plane and up to five types, we find $z_c$ from the clusters that wrap round the box. We tune each box to the activity at which wrapping in both directions is $q$ times as probable as no wrapping.
 # On the square lattice, duality makes this condition exact in a box of any size. At a first-order transition, the factor $q$ counts the ordered phases.
-# We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. The critical density is the midpoint of the mean densities without wrapping and with wrapping both ways. For two types in three dimensions, we use the crossings of a wrapping probability.
+# We allow for a drift of that activity with $L$, although we resolve none from $L = 8$ to 64. The critical density is the midpoint of the mean densities without wrapping and with wrapping both ways. For the Widom–Rowlinson mixture in three dimensions, we use the crossings of a wrapping probability. For the other cases there, we extrapolate the activity at which wrapping is $q$ times as probable as no wrapping.
 #
 # For ten and fifty types, we integrate the density of each phase to its pressure, and find where the two pressures are equal. Multicanonical runs confirm those values, and give the tension of the interface between the phases.
 #
 # A weak first-order transition can look continuous in every box that can be simulated. So we tell the order by step scaling. Let $P_1$ be the probability of wrapping in exactly one direction, in a box that is tuned as above.
 # It tends to a positive constant at a continuous transition, and to 0 at a first-order one. In our boxes, its change when $L$ doubles depends only on $q$ and on $P_1$ itself, apart from a correction that fades as $1/L^2$.
 # We assume that this stays true in larger boxes. Applying the change again and again then gives the *flow* of $P_1$, up to a box of any size.
-# A higher temperature lowers $P_1$, so small warm boxes show us the part of the flow that large cold ones would reach. The order changes at the temperature at which $P_1$ has the value of the lattice's tricritical point.
+# A higher temperature lowers $P_1$, so small warm boxes show us the part of the flow that large cold ones would reach. We assume that the order changes where $P_1$ has its value at the tricritical point of the diluted lattice Potts model, which is known from the Coulomb gas.
 #
 # ## Findings
 #
@@ -116,7 +116,7 @@ plt.show()
 # **Figure.** The difference between the paper's critical activities and ours, in units of the paper's error bound. The bars show that bound, and our own errors are much smaller. The paper has no value for three types at $T = 0.5$.
 #
 # **At low temperatures the order changes between four types and five.** At $T = 0$ the density of ten types jumps by <span title="jump">0.797(5)</span>. For five types, the paper's evidence is that an ordered and a disordered start stay apart. In our runs that depends on the seed of the random numbers.
-# Step scaling supports its conclusion all the same, because each doubling lowers the $P_1$ of five types, so that it flows to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
+# Step scaling supports its conclusion all the same. For five types, doubling lowers $P_1$ at every value that we measured, so nothing stops it from flowing to 0. Their transition is very weak. Its correlation length at coexistence is $\xi$ = <span title="length">2020(140)</span> at $T = 0$, which is more than the side of the paper's largest box.
 #
 # We define $\xi$ as $1 / (2\sigma)$, where $\sigma$ is the interface tension. It marks a gradual crossover, and the distribution of the density has two shallow peaks already in much smaller boxes.
 # Step scaling gives only the ratios of $\xi$ between temperatures, so we fix the scale by the exact $\xi$ of the lattice model. A direct measurement at a higher temperature confirms that calibration, but only to about a fifth.

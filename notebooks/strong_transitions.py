@@ -398,13 +398,13 @@ plt.show()
 # %% [markdown]
 # **Figure.** The distribution of the density, at the activity where order and disorder are equally probable. The bands, where they can be seen, are one standard error.
 #
-# The [free-energy barrier](coexistence.ipynb) $B$ is the drop of $\ln P$ from the mean height of the two peaks to the minimum between them. Here we read it half-way between the peaks, where each phase fills a strip. (The minimum of fifty types lies a little further left, and is deeper.)
-# The two pressures are equal, so this costs nothing in the bulk, and only the two interfaces of length $L$ count.
+# Recall that half-way between the peaks each phase fills a strip. The two pressures are equal, so the strips cost nothing in the bulk, and only their two interfaces of length $L$ count.
+# We therefore measure the [free-energy barrier](coexistence.ipynb) $B$ as the drop of $\ln P$ from the mean height of the two peaks to this half-way point. (For fifty types, the lowest point of the curve lies a little further left.)
 #
 # The free energy of an interface per unit length is the *interface tension* $\sigma$. Like the pressure, we measure it in units of $T$. So in a large box
 #
 # $$
-# B = \ln \frac{P_{\rm peak}}{P_{\rm min}} = 2 \sigma L + \text{const} . \tag{8}
+# B = \ln \frac{P_{\rm peak}}{P_{\rm half}} = 2 \sigma L + \text{const} . \tag{8}
 # $$
 #
 # This is why the tunnelling time of the plain chain grows exponentially with $L$. It also lets us measure $\sigma$, as half the slope of $B$. On the lattice, the same method recovers the exact tension <cite title="billoire1993">[Billoire 1994]</cite>.

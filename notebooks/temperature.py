@@ -311,7 +311,7 @@ quote(
 )
 
 # %% [markdown]
-# The errors include the shifts under [other fits](budget_temperature.ipynb). The values assume that these points are in the universality class of the lattice's tricritical points, since that is where $P_1^*$ comes from. We can test this assumption in two ways.
+# The errors include the shifts under [other fits](budget_temperature.ipynb). The lattice Potts model has tricritical points too, if its sites may be empty. Our values assume that ours are in the same universality class as those, since that is where $P_1^*$ comes from. We can test this assumption in two ways.
 #
 # The first test takes $P_1^*$ from the measured step-scaling function instead. The three temperatures that result agree with those in the table. But they are much rougher, with errors of up to <span title="rough">6%</span>.
 #
@@ -343,7 +343,7 @@ with claim("the exponents are the tricritical ones"):
 
 # %% [markdown]
 # All three agree with the tricritical values. In particular, $y_1$ differs from the critical value. It also differs from 2, its value at a first-order transition, where the slope grows as the volume.
-# On the lattice, such points occur in the Potts model with empty sites, for which Nienhuis, Berker, Riedel and Schick conjectured the exponents <cite title="nienhuis1979">[Nienhuis 1979]</cite>.
+# The tricritical exponents were conjectured for the lattice by Nienhuis, Berker, Riedel and Schick <cite title="nienhuis1979">[Nienhuis 1979]</cite>.
 #
 # ## The phase diagram
 #

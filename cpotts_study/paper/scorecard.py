@@ -168,8 +168,8 @@ def _one_transition() -> Claim:
             offsets.append(int(abs(peak - np.argmax(wrapping > 1))))
     return Claim(
         "There is one transition, and percolation sets in there",
-        f"wrapping sets in once in {onsets.count(1)} of {len(onsets)} scans, and ρ′ peaks "
-        f"within one grid point of it in {sum(n <= 1 for n in offsets)}",
+        f"of {len(onsets)} scans, {onsets.count(1)} have just one onset of wrapping, and "
+        f"{sum(n <= 1 for n in offsets)} have the peak of ρ′ within one grid point of it",
         _verdict(set(onsets) == {1} and max(offsets) <= 1),
         "papers_table",
     )
