@@ -27,7 +27,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from cpotts_study.book_data import DATA, papers_table, published
+from cpotts_study.book_data import DATA, papers_table
 from cpotts_study.site.figures import COLOURS, show_table, use_style
 from cpotts_study.site.prose import claim, quote
 
@@ -48,7 +48,6 @@ def value(quantity, q, T=0, d=2):
 
 quote(
     two=value("z_c", 2),
-    invaded=published("invaded_160"),
     jump=value("jump", 10),
     length=value("length", 5),
     four=value("tricritical_T", 4),
@@ -92,7 +91,7 @@ with claim("each of the paper's values holds within its error bound"):
 # ## Findings
 #
 # **The paper's critical activities hold.** It gives eleven, and each agrees with ours within its error bound. For two types at $T = 0$ we find $z_c$ = <span title="two">1.71952(9)</span>.
-# An earlier study, which used the invaded-cluster algorithm, found <span title="invaded">1.7262(4)</span> in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
+# An earlier study, which used the invaded-cluster algorithm, found [a higher value](papers_table.ipynb#the-invaded-cluster-algorithm) in its largest box <cite title="johnson1997">[Johnson 1997]</cite>. We get that value too when we run that algorithm, so we put the difference down to its bias. Two and three types have the critical exponents of the lattice Potts model.
 
 # %% tags=["remove-input"] figure="results-paper" campaigns=["balance", "pressure"] alt="Eleven points with error bars, each of which crosses the line at zero."
 # Draw the figure.
