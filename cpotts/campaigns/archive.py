@@ -136,10 +136,7 @@ class Archive(Sequence[Result]):
 
     @functools.cached_property
     def _parameters(self) -> list[dict[str, Any]]:
-        for result in self:  # each run keeps its own, as every selection is a new archive
-            if "_selectable" not in vars(result):
-                vars(result)["_selectable"] = _selectable(result.spec)
-        return [vars(result)["_selectable"] for result in self]
+        return [_selectable(result.spec) for result in self]
 
     @functools.cached_property
     def _doubts(self) -> list[str | None]:
