@@ -52,20 +52,12 @@ class TableEntry(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """The entries of Table 1 and the other claims, counted by their verdicts."""
+    """The number of entries in Table 1, and the other claims counted by their verdicts."""
 
     values: int
-    values_held: int
-    #: The orders that hold, by what ours rests on.
-    orders_measured: int
-    orders_extrapolated: int
-    orders_compared: int
     claims: int
     held: int
     undecided: int
-    depend_on_seed: int
-    depend_on_box: int
-    not_reproduced: int
 
 
 def _verdict(holds: bool | Sequence[bool] | None, mixed: str = _BY_SEED) -> str:
@@ -359,19 +351,5 @@ def exceptions() -> list[Claim]:
 
 
 def counts() -> Counts:
-    entries = table_entries()
-    bases = Counter(entry.basis for entry in entries if entry.order_verdict == HOLDS)
     verdicts = Counter(claim.verdict for group in claims().values() for claim in group)
-    return Counts(
-        values=len(entries),
-        values_held=sum(entry.value_verdict == HOLDS for entry in entries),
-        orders_measured=bases[_BASES["measured"]],
-        orders_extrapolated=bases[_BASES["flow"]],
-        orders_compared=bases[_BASES["comparison"]],
-        claims=verdicts.total(),
-        held=verdicts[HOLDS],
-        undecided=verdicts[_UNDECIDED],
-        depend_on_seed=verdicts[_BY_SEED],
-        depend_on_box=verdicts[_BY_SIZE],
-        not_reproduced=verdicts[_NOT_REPRODUCED],
-    )
+    return Counts(len(table_entries()), verdicts.total(), verdicts[HOLDS], verdicts[_UNDECIDED])
