@@ -15,7 +15,7 @@ from cpotts_study.reproduce._verdicts import SAME, Verdict
 from cpotts_study.scaling import lattice, searches
 from cpotts_study.site.figures import markdown_table
 
-#: A copy of the record that ``make reproduce`` left in a separate clone.
+#: The published verdicts of ``make reproduce``.
 RECORD = DATA / "reproduction.json"
 _DRAWN_BY = {"phases": "explorer", "phase_diagram": "phase_pictures", "cells": "kernel_drawing"}
 _COMPARED = {"campaigns": _RUNS, "searches": _SEARCH, "surveys": _CELLS, "result tables": _CELLS}
